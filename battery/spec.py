@@ -1,0 +1,116 @@
+"""What a battery is: size, limits, losses, ageing and costs."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from battery.cycle_life import CycleLife, full_cycles_to_end_of_life
+
+DAYS_PER_YEAR = 365.25
+PAPER_POWER_PER_MWH = 1.337
+COST_KEYS = ("vom_per_mwh", "cost_per_kwh", "cost_per_kw", "fixed_om_per_kw_year")
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+
+
+class Battery(BaseModel):
+    """One battery. The defaults are the paper's, or worked back from its results."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+    energy_mwh: float = Field(1.0, gt=0)
+    """Rated energy when new."""
+    power_mw: float = Field(PAPER_POWER_PER_MWH, gt=0)
+    """Largest power at the AC terminals when new. Left out, it is 1.337 MW for each MWh."""
+    soc_min: Share = 0.30
+    """Lowest state of charge, as a share of actual capacity."""
+    soc_max: Share = 0.85
+    """Highest state of charge."""
+    soc_initial: Share = 0.50
+    """State of charge at the start. Left out, it is 0.5 or the nearest limit."""
+    efficiency: Efficiency | None = None
+    """Constant one-way efficiency. Leave it out for losses that depend on power and state of charge."""
+    losses: tuple[tuple[Share, Annotated[float, Field(ge=-1, le=1)], Efficiency], ...] | None = None
+    """Your own loss table in place of the built-in cell: rows of `[soc, power_share, efficiency]`, or a
+    file with those columns. `power_share` is AC power over `power_mw`, negative when charging."""
+    soc_bins: int = Field(3, ge=1, le=20)
+    """Number of state-of-charge bins of the built-in cell."""
+    loss_pieces: int = Field(3, ge=1, le=10)
+    """Linear pieces in each direction of the built-in cell's loss curve."""
+    ageing: Literal["none", "cycle", "larger", "sum", "rainflow", "schmalstieg"] = "larger"
+    """How the plant ages: not at all, by cycling alone, by the larger or the sum of linear calendar and
+    cycle fade, by calendar fade plus counted cycles, or by Schmalstieg's law."""
+    calendar_life_years: float = Field(8.33, ge=0.1)
+    """Years until an idle battery reaches its end of life."""
+    cycle_life: CycleLife = "paper"
+    """Cycle life by depth: `"paper"`, `"nmc"`, `"lfp"`, rows of `[depth, cycles of that depth]`, or one
+    number of equivalent full cycles."""
+    temperature_c: float = Field(25.0, ge=-20, le=60)
+    """Cell temperature, for Schmalstieg's law."""
+    end_of_life: float = Field(0.8, ge=0.1, le=0.99)
+    """Share of rated energy left at the end of life."""
+    at_end_of_life: Literal["replace", "augment", "continue"] = "replace"
+    """Swap all the cells, add cells up to the rated energy, or go on fading."""
+    vom_per_mwh: float = Field(2.3, ge=0)
+    """Variable O&M on energy out of the cells."""
+    cost_per_kwh: float = Field(165.0, ge=0)
+    """Cost of cells. It prices the investment, lost capacity and renewals."""
+    cost_per_kw: float = Field(530.0, ge=0)
+    """Cost of the power equipment."""
+    fixed_om_per_kw_year: float = Field(8.0, ge=0)
+    """Fixed O&M."""
+    costed_power_mw: float | None = Field(None, ge=0)
+    """The rating on which costs per kW are paid, if it is not `power_mw`."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _complete(cls, given: Any, validate: Any) -> Self:
+        battery: Self = validate(given)
+        # These defaults follow other keys. They stay "unset", so that they follow later changes too.
+        if "power_mw" not in battery.model_fields_set:
+            battery.__dict__["power_mw"] = PAPER_POWER_PER_MWH * battery.energy_mwh
+        if "soc_initial" not in battery.model_fields_set:
+            battery.__dict__["soc_initial"] = min(max(0.5, battery.soc_min), battery.soc_max)
+        battery._check()
+        return battery
+
+    def _check(self) -> None:
+        if self.soc_min >= self.soc_max:
+            raise ValueError(f"soc_min ({self.soc_min}) must be below soc_max ({self.soc_max})")
+        if not self.soc_min <= self.soc_initial <= self.soc_max:
+            raise ValueError(
+                f"soc_initial ({self.soc_initial}) must lie between soc_min ({self.soc_min}) "
+                f"and soc_max ({self.soc_max})"
+            )
+        if self.losses is not None:
+            if self.efficiency is not None:
+                raise ValueError("give efficiency or losses, not both")
+            from battery.curves import curves_of
+
+            curves_of(self)
+
+    @property
+    def cells_cost(self) -> float:
+        """What all the cells cost, and so what losing all capacity is charged."""
+        return self.cost_per_kwh * 1000 * self.energy_mwh
+
+    @property
+    def calendar_fade_per_day(self) -> float:
+        """Share of rated energy that the linear law takes each day, equation (20)."""
+        if self.ageing in ("none", "cycle"):
+            return 0.0
+        return (1 - self.end_of_life) / (self.calendar_life_years * DAYS_PER_YEAR)
+
+    @property
+    def cycle_fade_per_mwh(self) -> float:
+        """Share of rated energy that the linear law takes for each MWh into the cells, equation (22)."""
+        if self.ageing == "none":
+            return 0.0
+        life = full_cycles_to_end_of_life(self.cycle_life, self.soc_max - self.soc_min)
+        return (1 - self.end_of_life) / (life * self.energy_mwh)
+
+    @property
+    def wear_per_mwh(self) -> float:
+        """The full cost of linear cycle fade for each MWh into the cells."""
+        return self.cycle_fade_per_mwh * self.cells_cost
