@@ -1,0 +1,115 @@
+"""The forward pass: a schedule from the true state of charge, priced by the exact physics."""
+
+import math
+
+import numpy as np
+
+from battery.arrays import Floats
+from battery.compiled import compiled, inlined
+from battery.operation import along_curve, cell_range
+from policies.dp.step import MOST_KINKS, Step, Terms, find_kinks, payoff, step_at
+
+ROUND_OFF = 1e-9
+
+
+@inlined
+def _allowed_rates(
+    step: Step, edges: Floats, cell: Floats, terminal: Floats, row: int, soc: float
+) -> tuple[float, float]:
+    lowest, highest = cell_range(edges, row, soc, step.hours, ROUND_OFF)
+    lowest = max(lowest, along_curve(step.lowest, terminal, cell, row))
+    return lowest, min(highest, along_curve(step.highest, terminal, cell, row))
+
+
+@inlined
+def _reserve_pay(step: Step, soc: float) -> float:
+    return step.reserve_pay if soc >= step.reserve_soc - ROUND_OFF else 0.0
+
+
+@inlined
+def _value_at(values: Floats, t: int, place: float) -> float:
+    below = min(max(int(place), 0), values.shape[1] - 2)
+    return values[t, below] + (place - below) * (values[t, below + 1] - values[t, below])
+
+
+@compiled
+def forward(
+    conditions: Floats,
+    terms: Terms,
+    edges: Floats,
+    cell: Floats,
+    terminal: Floats,
+    values: Floats,
+    soc: float,
+    power: Floats,
+    end_soc: Floats,
+) -> tuple[float, float]:
+    """Fill `power`, per MWh of capacity, and `end_soc`. Returns the gain over idling and the MWh charged."""
+    corners = cell.shape[1]
+    spacing = (edges[-1] - edges[0]) / (values.shape[1] - 1)
+    kinks = np.empty(MOST_KINKS)
+    rates = np.empty(values.shape[1] + corners + MOST_KINKS + 3)
+    total = charged_mwh = 0.0
+    for t in range(conditions.shape[1]):
+        step = step_at(conditions, t, terms)
+        idle, kink_count = payoff(step, 0.0, 0.0), find_kinks(step, kinks)
+        place, level_rate = (soc - edges[0]) / spacing, spacing / step.hours
+        best_gain = _reserve_pay(step, soc)
+        best_value = best_gain + _value_at(values, t + 1, place) + ROUND_OFF
+        best_rate = best_power = 0.0
+        for row in range(len(cell)):
+            lowest, highest = _allowed_rates(step, edges, cell, terminal, row, soc)
+            if lowest > highest:
+                continue
+            # Pay and value are piecewise linear, so the best move is at a corner of one of them.
+            rates[0], rates[1], rates[2] = lowest, highest, (soc - step.reserve_soc) / step.hours
+            count = 3
+            for corner in range(corners):
+                rates[count] = cell[row, corner]
+                count += 1
+            for kink in range(kink_count):
+                rates[count] = along_curve(kinks[kink], terminal, cell, row)
+                count += 1
+            for level in range(math.ceil(place - highest / level_rate), int(place - lowest / level_rate) + 1):
+                rates[count] = (place - level) * level_rate
+                count += 1
+            for index in range(count):
+                rate = rates[index]
+                if lowest <= rate <= highest and abs(rate) > 10 * ROUND_OFF:
+                    reached = along_curve(rate, cell, terminal, row)
+                    gain = payoff(step, rate, reached) - idle + _reserve_pay(step, soc - rate * step.hours)
+                    value = gain + _value_at(values, t + 1, place - rate * (1 / level_rate))
+                    if value > best_value:
+                        best_value, best_gain, best_rate, best_power = value, gain, rate, reached
+        soc = min(max(soc - best_rate * step.hours, edges[0]), edges[-1])
+        power[t], end_soc[t] = best_power, soc
+        total += best_gain
+        charged_mwh += max(-best_rate, 0.0) * step.hours * step.capacity_mwh
+    return total, charged_mwh
+
+
+@compiled
+def walk(
+    conditions: Floats,
+    terms: Terms,
+    edges: Floats,
+    cell: Floats,
+    terminal: Floats,
+    soc: float,
+    power: Floats,
+    end_soc: Floats,
+) -> tuple[float, float]:
+    """Like `forward`, along a given `end_soc`. The gain is minus infinity if no power can follow it."""
+    total = charged_mwh = 0.0
+    for t in range(conditions.shape[1]):
+        step = step_at(conditions, t, terms)
+        rate, best = (soc - end_soc[t]) / step.hours, -np.inf
+        for row in range(len(cell)):
+            lowest, highest = _allowed_rates(step, edges, cell, terminal, row, soc)
+            reached = along_curve(rate, cell, terminal, row)
+            if lowest - ROUND_OFF <= rate <= highest + ROUND_OFF and payoff(step, rate, reached) > best:
+                best, power[t] = payoff(step, rate, reached), reached
+        soc = end_soc[t]
+        total += best - payoff(step, 0.0, 0.0) + _reserve_pay(step, soc)
+        charged_mwh += max(-rate, 0.0) * step.hours * step.capacity_mwh
+    return total, charged_mwh

@@ -1,0 +1,46 @@
+"""A whole window by dynamic programming: one battery directly, two by taking turns."""
+
+from time import perf_counter
+
+import numpy as np
+
+from policies.dp.single import Programme
+from policies.dp.step import OTHER
+from policies.problem import Problem, Solution, Status
+
+# Two batteries are taken to be separable if together they earn what they earn apart, to this share.
+COUPLING_TOLERANCE = 0.01
+COUPLED = "the two batteries are too closely coupled to plan in turns"
+
+
+def solve_dp(problem: Problem, levels: int | None = None) -> Solution:
+    """The schedule is always exactly feasible. Its note is COUPLED where it may be far from the best."""
+    started = perf_counter()
+    programmes = [Programme(problem, storage, levels) for storage in problem.storages]
+    built = perf_counter()
+    schedules = [programme.solve() for programme in programmes]
+    note = ""
+    if len(programmes) == 1:
+        value = programmes[0].value(schedules[0])
+        power_mw, soc = schedules[0].power[None] * problem.storages[0].capacity_mwh, schedules[0].soc[None]
+    else:
+        apart = sum(programme.value(alone) for programme, alone in zip(programmes, schedules, strict=True))
+        capacity_mwh = np.array([[storage.capacity_mwh] for storage in problem.storages])
+        for own, other in ((0, 1), (1, 0)):
+            programmes[own].conditions[OTHER] = schedules[other].power * capacity_mwh[other]
+            schedules[own] = programmes[own].solve()
+        power_mw = np.array([schedule.power for schedule in schedules]) * capacity_mwh
+        soc = np.array([schedule.soc for schedule in schedules])
+        value = problem.value(power_mw, soc)
+        if abs(apart - value) > COUPLING_TOLERANCE * max(abs(value), capacity_mwh.sum()):
+            note = COUPLED
+    return Solution(
+        "dp",
+        Status.OPTIMAL,
+        power_mw,
+        soc,
+        value,
+        build_seconds=built - started,
+        solve_seconds=perf_counter() - built,
+        note=note,
+    )

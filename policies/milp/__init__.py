@@ -1,0 +1,1 @@
+"""The mixed-integer formulations, and the back ends that solve them."""

@@ -1,0 +1,93 @@
+"""A window through a formulation and a back end, and the answer back as a schedule."""
+
+from time import perf_counter
+from typing import Protocol
+
+import numpy as np
+
+from battery.arrays import Floats
+from battery.network import SITES
+from policies.dp.solve import solve_dp
+from policies.milp import compact, printed
+from policies.milp.model import Index, Model, Options, Result
+from policies.problem import Problem, Solution, Status, Storage
+
+FORMULATIONS = {"compact": compact.formulate, "printed": printed.formulate}
+# Money below this is noise, per MWh of capacity. It is the floor under a relative gap.
+SMALLEST_VALUE = 0.01
+SOLVER_NOISE_SOC = 1e-7
+
+
+class Backend(Protocol):
+    name: str
+
+    def solve(
+        self, model: Model, options: Options, start: tuple[Index, Floats] | None = None, relax: bool = False
+    ) -> Result: ...
+
+
+def solve_milp(problem: Problem, backend: Backend, options: Options, formulation: str = "compact") -> Solution:
+    """Tuned, this tries to prove the dynamic programme's plan optimal before it branches."""
+    started = perf_counter()
+    model = FORMULATIONS[formulation](problem)
+    built = perf_counter()
+    best = solve_dp(problem) if options.tuned else Solution("", Status.ERROR, value=-np.inf)
+    status, bound, result = Status.OPTIMAL, np.inf, Result(Status.OPTIMAL)
+    floor = SMALLEST_VALUE * sum(storage.capacity_mwh for storage in problem.storages)
+
+    def gap() -> float:
+        return max(bound - best.value, 0.0) / max(abs(best.value), floor)
+
+    if options.tuned:
+        result = backend.solve(model, options, relax=True)
+        bound = result.bound if result.status is Status.OPTIMAL else np.inf
+    if not options.tuned or (gap() > options.gap and result.status is not Status.TOO_LARGE):
+        start = _binaries_of(problem, model, best) if options.tuned else None
+        result = backend.solve(model, options, start)
+        if result.status.has_solution:
+            found = _schedule(problem, model, result.values)
+            best, bound = max(best, found, key=lambda plan: plan.value), min(bound, result.bound)
+    status = result.status
+    if status is Status.LIMIT_WITHOUT_SOLUTION and options.tuned:
+        status = Status.LIMIT_WITH_SOLUTION  # the dynamic programme's plan stands
+
+    solution = Solution(backend.name, status, nodes=result.nodes, note=result.detail)
+    if status.has_solution:
+        solution.power_mw, solution.soc, solution.value = best.power_mw, best.soc, best.value
+        solution.gap = gap()
+    solution.rows, solution.columns = model.matrix.shape
+    solution.build_seconds, solution.solve_seconds = built - started, perf_counter() - built
+    return solution
+
+
+def _schedule(problem: Problem, model: Model, values: Floats) -> Solution:
+    """Only levels and bins are read. Power comes from the curves, so no invented loss can reach the plant."""
+    powers, paths = [], []
+    for storage in problem.storages:
+        site, curves = SITES[storage.site], storage.curves
+        path = np.clip(values[model.variables[f"{site}_level"]] + curves.soc_min, curves.soc_min, curves.soc_max)
+        rate = -np.diff(path) / problem.step_hours
+        rate[np.abs(np.diff(path)) < SOLVER_NOISE_SOC] = 0.0
+        rows = values[model.variables[f"{site}_bin"]].argmax(axis=1)
+        powers.append(_terminal_by_bin(storage, rate)[rows, np.arange(len(rate))] * storage.capacity_mwh)
+        paths.append(path[1:])
+    power_mw, soc = np.array(powers), np.array(paths)
+    return Solution("", Status.OPTIMAL, power_mw, soc, problem.value(power_mw, soc))
+
+
+def _terminal_by_bin(storage: Storage, rate: Floats) -> Floats:
+    curves = zip(storage.curves.cell, storage.curves.terminal, strict=True)
+    return np.array([np.interp(rate, cell, terminal) for cell, terminal in curves])
+
+
+def _binaries_of(problem: Problem, model: Model, plan: Solution) -> tuple[Index, Floats]:
+    """The plan's bins, from which a solver completes its start."""
+    indices, values = [], []
+    for storage, power_mw, soc in zip(problem.storages, plan.power_mw, plan.soc, strict=True):
+        path, edges = np.append(storage.soc, soc), storage.curves.edges[:, None]
+        mean = (path[1:] + path[:-1]) / 2
+        miss = np.abs(_terminal_by_bin(storage, -np.diff(path) / problem.step_hours) - power_mw / storage.capacity_mwh)
+        miss[(mean < edges[:-1] - SOLVER_NOISE_SOC) | (mean > edges[1:] + SOLVER_NOISE_SOC)] = np.inf
+        indices.append(model.variables[f"{SITES[storage.site]}_bin"].ravel())
+        values.append(np.eye(len(miss))[miss.argmin(axis=0)].ravel())
+    return np.concatenate(indices), np.concatenate(values)
