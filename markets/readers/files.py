@@ -1,0 +1,172 @@
+"""From a path to bytes and text: folders, globs, archives and encodings."""
+
+import codecs
+import glob
+import gzip
+import io
+import lzma
+import os
+import re
+import stat
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+
+from markets.errors import InputError
+from markets.readers import limits
+
+_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".srw", ".xlsx", ".xlsm", ".parquet", ".pq", ".zip", ".gz"}
+_NOT_DATA = (".", "~$", "readme", "licen")
+_MAX_NESTING = 3
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+def read_text(path: str | Path) -> str:
+    """The text of a small file in any usual encoding, with no byte-order mark and "\\n" line ends."""
+    return decode(_read_bytes(Path(path), limits.MAX_TEXT_BYTES), str(path))[0]
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and the code page if one had to be guessed."""
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
+    codec, guessed = marked or encoding or _unmarked_utf16(content), None
+    try:
+        text = content.decode(codec or "utf-8")
+    except UnicodeError as error:
+        if codec:
+            raise InputError(f"{name} is not valid {codec} text ({error}). Check encoding.") from None
+        guessed = _guess_code_page(content)
+        text = content.decode(guessed, "replace")
+    if "\0" in text:
+        raise InputError(f"{name} is not text, or is damaged: it holds zero bytes. Save it again as UTF-8.")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return (re.sub(r"\r\r?\n?", "\n", text) if "\r" in text else text), guessed
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    head = content[:400]
+    for codec, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return codec
+    return None
+
+
+def _guess_code_page(content: bytes) -> str:
+    # Statistics cannot place a lone é or €; whole words of high bytes mean another script.
+    head = content[:100_000]
+    if not re.search(rb"[\x80-\xff]{4}", head):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b"\n".join(line for line in head.splitlines() if not line.isascii())).best()
+    return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
+
+
+def read_files(path: Path) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each data file that a path stands for, unpacked, one at a time."""
+    paths = _expand(path.expanduser() if str(path).startswith("~/") else path)
+    budget = _Budget(str(path))
+    for each in paths:
+        yield from _unpack(str(each), _read_bytes(each, limits.MAX_FILE_BYTES), budget, 0)
+
+
+class _Budget:
+    """Counts what archives declare, so that too much is refused before it is unpacked."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.files, self.size_bytes = name, 0, 0
+
+    def spend(self, sizes_bytes: list[int]) -> None:
+        self.files += len(sizes_bytes)
+        self.size_bytes += sum(sizes_bytes)
+        limits.require_within(max(sizes_bytes), limits.MAX_FILE_BYTES, "bytes in one file", self.name)
+        limits.require_within(self.files, limits.MAX_FILES, "files", self.name)
+        limits.require_within(self.size_bytes, limits.MAX_TOTAL_BYTES, "bytes unpacked", self.name)
+
+
+def _is_data(path: PurePath) -> bool:
+    return path.suffix.lower() in _SUFFIXES and not path.name.lower().startswith(_NOT_DATA)
+
+
+def _expand(path: Path) -> list[Path]:
+    try:
+        if path.is_dir():
+            paths = sorted(each for each in path.iterdir() if _is_data(each) and each.is_file())
+        elif os.path.lexists(path) or not re.search(r"[*?[]", str(path)):
+            return [path]
+        else:
+            # Folders that exist are taken literally, whatever brackets their names hold.
+            root = next(parent for parent in path.parents if parent.is_dir())
+            found = glob.iglob(str(path.relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207
+            paths = sorted(root / each for each in found if (root / each).is_file())
+        if paths:
+            _Budget(str(path)).spend([each.stat().st_size for each in paths])
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {error}") from None
+    if not paths:
+        raise InputError(f"{path}: no data files found there (CSV, text, xlsx, Parquet or zip). Check path.")
+    return paths
+
+
+def _read_bytes(path: Path, limit_bytes: int) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"cannot read {path}: it is not an ordinary file")
+        limits.require_within(status.st_size, limit_bytes, "bytes", str(path))
+        return path.read_bytes()
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"cannot read {path}: no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+
+
+def _unpack(name: str, content: bytes, budget: _Budget, depth: int) -> Iterator[tuple[str, bytes]]:
+    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b")):
+        yield name, content
+        return
+    limits.require_within(depth + 1, _MAX_NESTING, "archives inside one another", name)
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            budget.spend([_gzip_size(content)])
+            yield from _unpack(name, gzip.decompress(content), budget, depth + 1)
+            return
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if "xl/workbook.xml" in archive.namelist():
+                budget.spend([sum(member.file_size for member in archive.infolist())])
+                yield name, content
+                return
+            members = [member for member in archive.infolist() if _is_data(PurePath(member.filename))]
+            if not members:
+                raise InputError(f"{name}: the archive holds no data files (CSV, text, xlsx or Parquet)")
+            budget.spend([member.file_size for member in members])
+            for member in sorted(members, key=lambda member: member.filename):
+                with archive.open(member) as stream:
+                    unpacked = stream.read(member.file_size + 1)
+                yield from _unpack(f"{name}/{member.filename}", unpacked, budget, depth + 1)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{name}: the archive is damaged or locked ({error})") from None
+
+
+def _gzip_size(content: bytes) -> int:
+    """Measured in small pieces, as the size that gzip declares wraps around at 4 GiB."""
+    size_bytes = 0
+    with gzip.open(io.BytesIO(content)) as stream:
+        while size_bytes <= limits.MAX_FILE_BYTES and (piece := stream.read(1 << 20)):
+            size_bytes += len(piece)
+    return size_bytes

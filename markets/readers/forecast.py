@@ -1,0 +1,94 @@
+"""Forecasts that say when each value was issued."""
+
+import numpy as np
+import pandas as pd
+
+from markets.errors import InputError
+from markets.readers.grid import merge_duplicates
+from markets.readers.loading import Loaded, load
+from markets.readers.placing import HOUR_S, place
+from markets.readers.stamps import parse_stamps
+from markets.readers.table import Table, key, listing
+from markets.readers.times import ISSUE, named_column, read_times, stamp_columns
+from markets.readers.timeseries import find_value_column
+from markets.readers.values import check_power, read_values
+from markets.readers.zones import both_readings, find_stamp_zone, zone_named_in
+from markets.sources import Quantity, Source
+
+
+def read_forecast(
+    source: Source, quantity: Quantity, timezone: str | None = None, capacity_mw: float | None = None
+) -> pd.DataFrame:
+    """The columns `issued_s`, `time_s` (the interval's start) and `value`, sorted, without missing values.
+
+    Units are those of `read_series`. `attrs` holds "name", "currency", "step_s" and "notices".
+    """
+    loaded = load(source)
+    table, publisher = loaded.table, loaded.publisher
+    issue = _issue_column(table, source)
+    times = read_times(table, publisher, source, exclude=issue)
+    column = find_value_column(loaded, (issue, *times.columns), source, quantity)
+    read = read_values(table, column, quantity, publisher, source, capacity_mw)
+    issued_s = _issue_times_s(loaded, issue, times.header, source, timezone)
+    placed = place(table, times, read.values, publisher, source, timezone, groups=issued_s)
+    rows, values = merge_duplicates(
+        table, np.flatnonzero(placed.exists), [placed.utc_s, issued_s], read.values, source
+    )
+    step_s = _step_s(issued_s[rows], placed.utc_s[rows], source)
+    if step_s is None and (read.per_interval or placed.marks != "start"):
+        raise InputError(f"{table.name} has only one time, which does not show the step. Set step_minutes.")
+    step_s = step_s or HOUR_S
+    if quantity == "power":
+        to_mw = HOUR_S / step_s if read.per_interval else 1.0
+        check_power(table, column, read.values * to_mw, capacity_mw)
+        values = np.maximum(values * to_mw, 0)
+    time_s = placed.utc_s[rows] - {"start": 0, "middle": step_s // 2, "end": step_s}[placed.marks]
+    if (issued_s[rows] > time_s).mean() > 0.9:
+        raise InputError(
+            f"{table.name}: the values were issued after the times they are for. "
+            "Check issue_column and time_column."
+        )
+    frame = pd.DataFrame({"issued_s": issued_s[rows], "time_s": time_s, "value": values})
+    frame = frame.dropna().reset_index(drop=True)
+    name = f"{table.name}, column {table.names[column]}"
+    frame.attrs = {"name": name, "currency": read.currency, "step_s": step_s, "notices": tuple(table.notices)}
+    return frame
+
+
+def _issue_column(table: Table, source: Source) -> int:
+    if source.issue_column:
+        return named_column(table, source.issue_column, "issue_column")
+    named = [n for n, name in enumerate(table.names) if ISSUE.search(key(name))]
+    found = [n for n in named if n in stamp_columns(table)] or named
+    if len(found) != 1:
+        raise InputError(
+            f"{table.name}: cannot tell which column says when each value was issued. "
+            f"Set issue_column to one of {listing(table.names)}."
+        )
+    return found[0]
+
+
+def _issue_times_s(
+    loaded: Loaded, column: int, time_header: str, source: Source, timezone: str | None
+) -> np.ndarray:
+    table = loaded.table
+    stamps = parse_stamps(table, column, source.date_order, loaded.publisher.date_order)
+    if stamps.absolute.all():
+        return stamps.seconds
+    header = table.names[column] if zone_named_in(table.names[column]) else time_header
+    zone = find_stamp_zone(table, header, loaded.publisher, source, timezone)
+    # In the repeated autumn hour the later reading is the one that cannot leak the future.
+    _, late_s, skipped = both_readings(stamps.seconds, zone.clock)
+    if (skipped := skipped & ~stamps.absolute).any():
+        raise table.error(
+            skipped.argmax(), column, f"falls in the hour that {zone.name} skips. Check timezone."
+        )
+    return np.where(stamps.absolute, stamps.seconds, late_s)
+
+
+def _step_s(issued_s: np.ndarray, time_s: np.ndarray, source: Source) -> int | None:
+    if source.step_minutes:
+        return round(source.step_minutes * 60)
+    steps_s = np.diff(time_s)[np.diff(issued_s) == 0]
+    sizes_s, counts = np.unique(steps_s if len(steps_s) else np.diff(np.unique(time_s)), return_counts=True)
+    return int(sizes_s[counts.argmax()]) if len(sizes_s) else None

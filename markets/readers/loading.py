@@ -1,0 +1,135 @@
+"""From a source to one table that holds only the chosen node's rows."""
+
+import difflib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from markets.errors import InputError
+from markets.readers import limits
+from markets.readers.delimited import read_delimited
+from markets.readers.files import read_files
+from markets.readers.frames import read_pandas, read_parquet
+from markets.readers.publishers import Publisher, recognise
+from markets.readers.table import Table, distinct, join, key, listing, quote
+from markets.readers.workbook import read_workbook
+from markets.sources import Source
+
+
+class NoSuchNodeError(InputError):
+    """The input does not hold the node that was asked for."""
+
+
+@dataclass(frozen=True)
+class Loaded:
+    table: Table
+    publisher: Publisher
+    nodes: list[str]
+    """Every node in the input."""
+    node: str | None
+    """The one whose rows were kept."""
+
+
+def read_tables(source: Source) -> Iterator[Table]:
+    """A table for each file and sheet of a source."""
+    if source.data is not None:
+        yield read_pandas(source.data)
+        return
+    if source.path is None:
+        raise InputError("a series needs a path (or, from Python, data)")
+    for name, content in read_files(source.path):
+        if content.startswith(b"PAR1"):
+            yield read_parquet(name, content)
+        elif content.startswith(b"PK\x03\x04"):
+            yield from read_workbook(name, content, source)
+        elif content.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(f"{name} is an old (.xls) or locked workbook. Save it as xlsx or CSV.")
+        else:
+            yield read_delimited(name, content, source)
+
+
+def load(source: Source, first_node_by_default: bool = False) -> Loaded:
+    """Rows are chosen file by file, so that memory holds one node and not all of them."""
+    tables: list[Table] = []
+    nodes: dict[str, str] = {}
+    kept: dict[str, str] = {}
+    wanted, row_count = None if source.node is None else str(source.node), 0
+    for table in read_tables(source):
+        publisher = recognise(table)
+        table = _apply_where(table, publisher, source)
+        columns = publisher.node_columns(table)
+        if columns and len(table):
+            labels = _labels(table, columns)
+            nodes |= labels
+            if wanted is None and (first_node_by_default or len(nodes) > 1):
+                wanted = next(iter(nodes.values())).split(" [")[0]
+            if wanted is not None:
+                table = table.keep(_first_match(table, columns, wanted))
+            kept |= _labels(table, columns)
+        tables.append(table)
+        row_count += len(table)
+        limits.require_shape(row_count, len(table.names), table.name)
+
+    table = join(tables, str(source.path))
+    found = list(nodes.values())
+    if source.node is None and len(found) > 1 and not first_node_by_default:
+        raise InputError(f"{table.name} holds {len(found)} nodes. Set node to one of {listing(found)}.")
+    if found and not kept:
+        near = [name for name in found if key(str(wanted)) in key(name)]
+        near = near or difflib.get_close_matches(str(wanted).upper(), found, 5) * (len(found) > 30)
+        raise NoSuchNodeError(
+            f"{table.name} has no node {quote(wanted)}. Set node to one of {listing(near or found)}."
+        )
+    if len(kept) > 1:
+        raise InputError(
+            f"{table.name}: node {quote(wanted)} could be {listing(kept.values())}. Set node to one."
+        )
+    if not len(table):
+        raise InputError(f"{table.name}: no rows are left to read. Check where.")
+    return Loaded(table, publisher, found, next(iter(kept.values()), None))
+
+
+def _plain(cell: str) -> str:
+    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(cell.casefold().split()))
+
+
+def _labels(table: Table, columns: list[int]) -> dict[str, str]:
+    """Each node as "name [number]", under its number if it has one, since nodes are sometimes renamed."""
+    names, codes = distinct(table.text(columns[0]))
+    if len(columns) == 1:
+        return {_plain(name): name for name in names}
+    numbers, number_codes = distinct(table.text(columns[1]))
+    rows = np.unique(number_codes, return_index=True)[1]
+    return {_plain(n): f"{names[codes[row]]} [{n}]" for n, row in zip(numbers, rows, strict=True)}
+
+
+def _matches(table: Table, column: int, wanted: str) -> np.ndarray:
+    cells, codes = distinct(table.text(column))
+    hits = [_plain(cell) == _plain(wanted) for cell in cells]
+    if not any(hits):  # ENTSO-E writes the bidding zone FI as BZN|FI
+        hits = [_plain(cell).rpartition("|")[2] == _plain(wanted) for cell in cells]
+    return np.array(hits, bool)[codes]
+
+
+def _first_match(table: Table, columns: list[int], wanted: str) -> np.ndarray:
+    if len(columns) > 1 and (label := re.fullmatch(r".* \[(.*)\]", wanted)):
+        return _matches(table, columns[1], label[1])
+    return np.logical_or.reduce([_matches(table, column, wanted) for column in columns])
+
+
+def _apply_where(table: Table, publisher: Publisher, source: Source) -> Table:
+    asked = source.where or {}
+    for name, value in publisher.where:
+        column = table.find(name)
+        if column is not None and key(name) not in map(key, asked):
+            table = table.keep(_matches(table, column, value))
+    for name, wanted in asked.items():
+        column = table.find(name)
+        if column is None:
+            raise InputError(
+                f"{table.name}: where names {quote(name)}; the columns are {listing(table.names)}"
+            )
+        table = table.keep(_matches(table, column, str(wanted)))
+    return table

@@ -1,0 +1,233 @@
+"""Finding the time of each row, whether it lies in one column, in several or in none."""
+
+import calendar
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from markets.errors import InputError
+from markets.readers.cells import usual_kind
+from markets.readers.numerals import parse_numbers
+from markets.readers.publishers import Publisher
+from markets.readers.stamps import Stamps, parse_clocks, parse_stamps
+from markets.readers.table import Table, key, listing, quote, words
+from markets.readers.zones import zone_named_in
+from markets.series import DAY_S
+from markets.sources import Source
+
+ISSUE = re.compile(r"issu|publi|^init|^run|modelrun|creat|origin|reference|made|updat|export|asof|basetime")
+_END = {"end", "ending", "ends", "bis", "to", "until", "he", "fin", "ende"}
+_TIME = re.compile(r"time|date|datum|zeit|epoch|unix|stamp|^(ts|t|utc|month|day|index|start|period)$")
+_HOUR = re.compile(
+    r"(delivery|opr|trading)?(hour|hr|he|hb|stunde|heure|hora)(ending|beginning|end|start|ofday)?"
+)
+_PARTS = (
+    ("year", "yyyy", "yy", "yr", "jahr"),
+    ("month", "mm", "mo", "monat"),
+    ("day", "dd", "dy", "tag"),
+    ("hour", "hh", "hr", "stunde"),
+    ("minute", "mm", "mn", "min"),
+)
+
+
+class NoTimesError(InputError):
+    """A table in which no column holds times."""
+
+
+@dataclass(frozen=True)
+class Times:
+    stamps: Stamps
+    columns: tuple[int, ...]
+    """The columns that the times came from."""
+    header: str
+    marks_end: bool = False
+    hour_numbers: np.ndarray | None = None
+    """Where the hours of each day are counted from 1."""
+
+
+def stamp_columns(table: Table) -> list[int]:
+    """The columns that hold dates."""
+    return [
+        n
+        for n, cells in enumerate(table.columns)
+        if pa.types.is_timestamp(cells.type) or usual_kind(table.sample(n, 9)) == "stamp"
+    ]
+
+
+def named_column(table: Table, name: str, setting: str) -> int:
+    """The column that a key names."""
+    if (column := table.names.index(name) if name in table.names else table.find(name)) is None:
+        raise InputError(
+            f"{table.name} has no column {quote(name)}. Set {setting} to one of {listing(table.names)}."
+        )
+    return column
+
+
+def read_times(table: Table, publisher: Publisher, source: Source, exclude: int | None = None) -> Times:
+    column = _choose_column(table, publisher, source, exclude)
+    if column is None:
+        return _from_parts(table, source)
+    stamps = parse_stamps(table, column, source.date_order, publisher.date_order)
+    times = Times(stamps, (column,), table.names[column], _marks_end(table.names[column]))
+    if stamps.absolute.any() or (stamps.seconds % DAY_S).any():
+        return times
+    return _add_time_of_day(times, table, source)
+
+
+def _marks_end(name: str) -> bool:
+    if {"from", "start", "von", "begin", "beginning"} & set(words(name)):
+        return False
+    return bool(_END & set(words(name))) or bool(re.search("ending|endtime|intervalend|enddate", key(name)))
+
+
+def _choose_column(table: Table, publisher: Publisher, source: Source, exclude: int | None) -> int | None:
+    if source.time_column:
+        return named_column(table, source.time_column, "time_column")
+    if publisher.time and (column := table.find(publisher.time)) is not None:
+        return column
+    columns = [n for n in stamp_columns(table) if n != exclude]
+    if not columns and len(_part_columns(table)) < 2:
+        named = (n for n, name in enumerate(table.names) if _TIME.search(key(name)) and n != exclude)
+        return next(named, None)
+    if len(columns) < 2:
+        return columns[0] if columns else None
+
+    def rank(n: int) -> tuple[bool, ...]:
+        name, cells = table.names[n], table.sample(n)
+        is_absolute = zone_named_in(name) == "UTC" or bool(re.search(r":\d\d ?(Z|[-+][\d:]+)$", cells[0]))
+        is_dated_only = not any(":" in cell for cell in cells)
+        is_constant = len(set(cells)) == 1
+        return is_constant, bool(ISSUE.search(key(name))), is_dated_only, _marks_end(name), not is_absolute
+
+    best, *others = sorted(columns, key=rank)
+    for rival in (n for n in others if rank(n) == rank(best)):
+        one, other = (parse_stamps(table, n, source.date_order, publisher.date_order) for n in (best, rival))
+        if (one.seconds != other.seconds).any():
+            choices = listing(table.names[n] for n in columns)
+            raise InputError(
+                f"{table.name} has several columns of times. Set time_column to one of {choices}."
+            )
+    return best
+
+
+def _add_time_of_day(times: Times, table: Table, source: Source) -> Times:
+    """Join a column of dates with one of clock times or hour numbers."""
+    others = [n for n in range(len(table.names)) if n not in times.columns]
+    clocks = [n for n in others if usual_kind(table.sample(n, 9)) == "clock"]
+    hours = [n for n in others if _HOUR.fullmatch(key(re.sub(r"\(.*\)", "", table.names[n])))]
+    if not clocks and not hours:
+        return times
+    column = min(clocks or hours, key=lambda n: _marks_end(table.names[n]))
+    name = table.names[column]
+    times = replace(times, columns=(*times.columns, column), header=f"{times.header} {name}")
+    cells = pc.replace_substring_regex(table.text(column), r"^(\d\d?(?::\d\d)?) ?[-\x{2013}] ?\d.*", r"\1")
+    if clocks or not cells.equals(table.text(column)):
+        clock = parse_clocks(cells, table, column)
+        stamps = Stamps(times.stamps.seconds + clock.seconds, clock.absolute)
+        # A day that runs up to 24:00 and has no 00:00 is stamped at the ends of its intervals.
+        runs_to_24 = clock.seconds.max() == DAY_S and clock.seconds.min() > 0 and not clock.absolute.any()
+        return replace(times, stamps=stamps, marks_end=_marks_end(name) or bool(runs_to_24))
+    return _add_hours(times, table, column, source)
+
+
+def _add_hours(times: Times, table: Table, column: int, source: Source) -> Times:
+    hours, name = _whole_numbers(table, column, 0, 25), table.names[column]
+    from_one = bool(hours.min() > 0 and (hours.max() >= 24 or _marks_end(name)))
+    if hours.min() > 0 and not from_one and not source.stamps and not re.search("begin|start|hb", key(name)):
+        raise table.error(
+            0, column, 'could be the start or the end of an hour. Set stamps to "start" or "end".'
+        )
+    seconds = times.stamps.seconds + hours * 3600
+    if (quarter := table.find("delivery interval")) is not None:
+        seconds += (_whole_numbers(table, quarter, 1, 4) - 4) * 900
+        return replace(times, stamps=replace(times.stamps, seconds=seconds), marks_end=True)
+    if (minute := table.find("minute", "min")) is not None and minute not in times.columns:
+        seconds += _whole_numbers(table, minute, 0, 59) * 60
+        times, from_one = replace(times, columns=(*times.columns, minute)), False
+    stamps, marks_end = replace(times.stamps, seconds=seconds), from_one or _marks_end(name)
+    return replace(times, stamps=stamps, marks_end=marks_end, hour_numbers=hours if from_one else None)
+
+
+def _whole_numbers(table: Table, column: int, low: int, high: int) -> np.ndarray:
+    values = parse_numbers(table, column, Source()).values
+    if not (fits := (values >= low) & (values <= high) & (values % 1 == 0)).all():
+        raise table.error(fits.argmin(), column, f"is not a whole number from {low} to {high}. Correct it.")
+    return values.astype(np.int64)
+
+
+def _part_columns(table: Table) -> list[int]:
+    """Year, month, day, hour and minute, as far as they go. NDBC calls both month and minute "mm"."""
+    keys = [key(name.split("(")[0]) for name in table.names]
+    columns: list[int] = []
+    for names in _PARTS:
+        matches = [n for n, name in enumerate(keys) if name in names and n not in columns]
+        if not matches:
+            break
+        columns.append(min(matches, key=lambda n: not table.names[n].startswith("MM")))
+    return columns
+
+
+def _from_parts(table: Table, source: Source) -> Times:
+    columns = _part_columns(table)
+    if len(columns) < 2:
+        raise NoTimesError(
+            f"{table.name} has no column of times; its columns are {listing(table.names)}. "
+            + (
+                "Give the data a DatetimeIndex."
+                if source.data is not None
+                else "Set time_column or separator."
+            )
+        )
+    years = _whole_numbers(table, columns[0], 0, 2199)
+    years = np.where(years < 100, years + np.where(years >= 70, 1900, 2000), years)
+    if years.min() < 1900:
+        raise table.error(years.argmin(), columns[0], "is not within the years 1900 to 2199. Correct it.")
+    months = ((years - 1970) * 12 + _whole_numbers(table, columns[1], 1, 12) - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]")
+    if len(columns) > 2:
+        days = days + (_whole_numbers(table, columns[2], 1, 31) - 1)
+        if (beyond := days.astype("datetime64[M]") != months).any():
+            raise table.error(beyond.argmax(), columns[2], "is not a day of that month. Correct it.")
+    stamps = Stamps(days.astype(np.int64) * DAY_S, np.zeros(len(table), bool))
+    times = Times(stamps, tuple(columns), " ".join(table.names[n] for n in columns))
+    if len(columns) == 5:
+        clock_s = (
+            _whole_numbers(table, columns[3], 0, 24) * 3600 + _whole_numbers(table, columns[4], 0, 59) * 60
+        )
+        return replace(times, stamps=replace(stamps, seconds=stamps.seconds + clock_s))
+    return (
+        _add_hours(times, table, columns[3], source)
+        if len(columns) == 4
+        else _add_time_of_day(times, table, source)
+    )
+
+
+def name_by_height(table: Table) -> Table:
+    """Move the row of measuring heights in a SAM file into the header."""
+    names = []
+    for column, name in enumerate(table.names):
+        what, bracket, unit = name.partition(" (")
+        names.append(f"{what} {table.text(column)[0].as_py()}m{bracket}{unit}")
+    return replace(table, names=names).keep(np.arange(len(table)) > 0)
+
+
+def count_through_year(table: Table, source: Source) -> Times:
+    """Times for rows that fill one year. With 365 days of rows, a leap year is left without 29 February."""
+    first_row = next((row for row in table.preambles[0] if len(row) > 4), [""] * 5)
+    year = source.year or (int(first_row[4]) if re.fullmatch(r"(19|20)\d\d", first_row[4]) else None)
+    if year is None:
+        raise InputError(f"{table.name}: neither the rows nor the first line give a year. Set year.")
+    days = 366 if calendar.isleap(year) and len(table) % 8784 == 0 else 365
+    if len(table.files) > 1 or not len(table) or len(table) % (days * 24) or days * DAY_S % len(table):
+        raise InputError(
+            f"{table.name} has {len(table)} rows without times, which is not one year of equal steps "
+            "(8760 rows, if hourly) in one file."
+        )
+    seconds = np.arange(len(table)) * (days * DAY_S // len(table))
+    if calendar.isleap(year) and days == 365:
+        seconds[seconds >= 59 * DAY_S] += DAY_S
+    seconds += calendar.timegm((year, 1, 1, 0, 0, 0))
+    return Times(Stamps(seconds, np.zeros(len(table), bool)), (), "")

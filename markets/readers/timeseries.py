@@ -1,0 +1,95 @@
+"""The steps from a source to a series, in order."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from markets.errors import InputError
+from markets.readers.columns import NOUNS, choose_column
+from markets.readers.grid import regularise
+from markets.readers.loading import Loaded, load
+from markets.readers.placing import HOUR_S, Placed, place, usual_step_s
+from markets.readers.times import Times, count_through_year, name_by_height, read_times
+from markets.readers.values import check_power, read_values
+from markets.series import TimeSeries
+from markets.sources import Quantity, Source
+
+
+@dataclass(frozen=True)
+class Reading:
+    series: TimeSeries
+    placed: Placed
+
+
+def read_series(
+    source: Source, quantity: Quantity, timezone: str | None = None, capacity_mw: float | None = None
+) -> TimeSeries:
+    """Prices in currency/MWh, wind speed in m/s or power in MW, from a file or a pandas object.
+
+    `timezone` is the last resort for stamps that have no offset and whose file names no zone.
+    `capacity_mw` scales power given as a share of capacity, and catches power in the wrong unit.
+    """
+    loaded, times = find_times(load(source), source)
+    column = find_value_column(loaded, times.columns, source, quantity)
+    return read_column(loaded, times, column, source, quantity, timezone, capacity_mw).series
+
+
+def find_times(loaded: Loaded, source: Source, exclude: int | None = None) -> tuple[Loaded, Times]:
+    if loaded.publisher.unstamped_year:
+        loaded = replace(loaded, table=name_by_height(loaded.table))
+        return loaded, count_through_year(loaded.table, source)
+    return loaded, read_times(loaded.table, loaded.publisher, source, exclude)
+
+
+def find_value_column(loaded: Loaded, time_columns: tuple[int, ...], source: Source, quantity: str) -> int:
+    """Where each node has a column of its own, `node` names the column."""
+    table, publisher, name = loaded.table, loaded.publisher, source.column
+    if source.node is not None and not loaded.nodes:
+        if name is not None:
+            raise InputError(f"{table.name} has no column of nodes. Remove node, or choose rows with where.")
+        name = str(source.node)
+    if name is None and publisher.quantity and (publisher.quantity == "price") != (quantity == "price"):
+        raise InputError(
+            f"{table.name} is a {NOUNS[publisher.quantity]} file ({publisher.name}), but a {NOUNS[quantity]} "
+            "is needed. Check path, or set column."
+        )
+    return choose_column(table, quantity, publisher, name, {*time_columns, *publisher.node_columns(table)})
+
+
+def read_column(
+    loaded: Loaded,
+    times: Times,
+    column: int,
+    source: Source,
+    quantity: str,
+    timezone: str | None,
+    capacity_mw: float | None,
+) -> Reading:
+    table, publisher = replace(loaded.table, notices=list(loaded.table.notices)), loaded.publisher
+    read = read_values(table, column, quantity, publisher, source, capacity_mw)
+    placed = place(table, times, read.values, publisher, source, timezone)
+    values = np.maximum(read.values, 0) if quantity == "power" else read.values
+    start_s, step_s, values = regularise(table, placed, values, source, read.per_interval)
+    if quantity == "power":
+        rows_mw = read.values
+        if read.per_interval:  # where the step changes, the longer rows must not look like overloads
+            rows_mw = rows_mw * (HOUR_S / (usual_step_s(placed.utc_s[placed.exists]) or step_s))
+            rows_mw = np.minimum(rows_mw, np.nanmax(values))
+        check_power(table, column, rows_mw, capacity_mw)
+    node = f", node {loaded.node}" if loaded.node else ""
+    name = f"{table.name}{node}, column {table.names[column]}"
+    zone = _market_zone(loaded, times, placed)
+    return Reading(
+        TimeSeries(start_s, step_s, values, name, read.currency, zone, tuple(table.notices)), placed
+    )
+
+
+def _market_zone(loaded: Loaded, times: Times, placed: Placed) -> str | None:
+    """A named zone that the publisher, the header or a typed column implies. UTC says nothing of the place."""
+    names = [loaded.publisher.market_zone]
+    if placed.zone and placed.zone.origin == "header":
+        names.append(placed.zone.name)
+    kinds = (loaded.table.columns[n].type for n in times.columns)
+    names += [kind.tz for kind in kinds if pa.types.is_timestamp(kind)]
+    return next((name for name in names if name and "/" in name and not name.startswith("Etc/")), None)
