@@ -189,7 +189,8 @@ def fetch_prices(
     # Both ends come first, so that a misspelt node is found out after two downloads.
     months = sorted(last_days, key=lambda month: month not in (min(last_days), max(last_days)))
 
-    label, cache_hits, absences, notices = None, [], [], []
+    label, cache_hits, absences = None, [], []
+    notices: list[str] = []
     for done, month in enumerate(months, 1):
         path, was_cached = archive.get(f"{folder}/{month:%Y%m%d}{folder}_{kind}_csv.zip", last_days[month])
         if path is not None:

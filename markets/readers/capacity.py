@@ -49,7 +49,11 @@ def read_capacity_column(
     days = _local_days(table, times, source.timezone or timezone)
     monthly = is_monthly(days)
     unit = settle_unit(table, column, numbers, "capacity", loaded.publisher, source)
+    month_steps = np.diff(np.unique(days.astype("datetime64[M]"))).astype(int)
     if unit is None or unit.quantity != "capacity":
+        if monthly and 1 not in month_steps:
+            cause = f"could be for a day, a month or longer. Set unit, for example to {EXAMPLES['capacity']}."
+            raise table.error(0, column, cause)
         if monthly and np.nanmedian(prices) > _MAX_PER_KW_MONTH:
             cause = f"is too high for a price per kW-month. Set unit, for example to {EXAMPLES['capacity']}."
             raise table.error(int(np.nanargmax(prices)), column, cause)
@@ -64,6 +68,9 @@ def read_capacity_column(
     periods = days.astype("datetime64[M]") if monthly else days
     rows, prices = merge_duplicates(table, np.arange(len(table)), [periods.astype(np.int64)], prices, source)
     periods = periods[rows]
+    if monthly and unit.per != "month" and _is_yearly(days, month_steps, unit):
+        table.note("the rows are a year apart, so each price holds for twelve months from its date")
+        periods, prices = (periods[:, None] + np.arange(12)).ravel(), np.repeat(prices, 12)
     every_day = np.arange(periods[0].astype("datetime64[D]"), (periods[-1] + 1).astype("datetime64[D]"))
     by_day = pd.Series(prices, periods.astype(np.int64)).reindex(
         every_day.astype(periods.dtype).astype(np.int64)
@@ -79,6 +86,11 @@ def read_capacity_column(
     name = f"{table.name}, column {table.names[column]}"
     series.attrs = {"name": name, "currency": unit.currency, "notices": tuple(table.notices)}
     return series
+
+
+def _is_yearly(days: np.ndarray, month_steps: np.ndarray, unit: Unit) -> bool:
+    are_firsts = (days == days.astype("datetime64[M]")).all()
+    return bool(are_firsts and not (month_steps % 12).any() and (len(month_steps) or unit.per == "year"))
 
 
 def is_monthly(days: np.ndarray) -> bool:

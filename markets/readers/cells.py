@@ -34,5 +34,5 @@ def kind_of(cell: str) -> Kind:
 
 def usual_kind(cells: list[str]) -> Kind:
     """The kind of most cells that are not empty."""
-    kinds = [kind for kind in map(kind_of, cells) if kind != "empty"]
+    kinds: list[Kind] = [kind for kind in map(kind_of, cells) if kind != "empty"]
     return max(dict.fromkeys(kinds), key=kinds.count) if kinds else "empty"

@@ -19,7 +19,7 @@ _NAMES = {
 }
 _SIDE_SERIES = re.compile(
     r"\b(congestion|loss|losses|dir|direction|gusts?|gst|std|stdev|sd|min|max|temp|temperature|pressure"
-    r"|load|demand|reactive|volume|humidity|flag|id|lead|horizon)\b"
+    r"|load|demand|reactive|volume|humidity|flag|id|lead|horizon|offset|tz|timezone|issue)\b"
 )
 NOUNS = {"price": "price", "speed": "wind speed", "power": "power", "capacity": "capacity price"}
 
@@ -198,7 +198,7 @@ def _refuse_unknown(name: str, about: str, quantity: str, advice: str) -> None:
 def _unit_cells(table: Table) -> list[str]:
     columns = (table.find(name) for name in ("unit", "units", "currency"))
     cells = (table.text(n).unique().slice(0, 20).to_pylist() for n in columns if n is not None)
-    return [cell for group in cells for cell in group if is_unit(cell)]
+    return [cell for group in cells for cell in group if is_unit(cell) or find_unit(cell) == Unit("unknown")]
 
 
 def _units_above(table: Table, quantity: str) -> list[tuple[str, Unit]]:

@@ -27,6 +27,7 @@ def read_delimited(name: str, content: bytes, source: Source) -> Table:
     if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*[{\[]|%PDF)", text[:200]):
         raise InputError(f"{name} is a web page, XML, JSON or PDF, not a table. Download it as CSV or xlsx.")
     notices = [f"{name}: not UTF-8, so read as {guessed}; set encoding if names look wrong"] * bool(guessed)
+    ends_mid_line = not text.endswith("\n")
     content = text.rstrip("\n").encode("utf-8", "replace")
     del text
     line_count = content.count(b"\n") + 1
@@ -54,7 +55,21 @@ def read_delimited(name: str, content: bytes, source: Source) -> Table:
     table = Table(
         name, layout.names, columns, numbers, (name,), (layout.preamble,), "text", separator, notices
     )
+    if ends_mid_line and len(table) > 1 and _is_cut_short(body, separator, len(layout.names)):
+        table.notices.append(
+            f"{table.place(len(table) - 1)}: the file breaks off in this row; it is left out"
+        )
+        table = table.keep(np.arange(len(table)) < len(table) - 1)
     return tidy(table, layout)
+
+
+def _is_cut_short(body: bytes, separator: str, width: int) -> bool:
+    """A download that broke off leaves a last row with cells missing, and perhaps half a number."""
+    lines = body[-100_000:].decode(errors="replace").split("\n")[-2:]
+    counts = [
+        len(next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True))) for line in lines
+    ]
+    return counts[-1] < width <= counts[0]
 
 
 def _find_separator(lines: list[str]) -> str:

@@ -44,8 +44,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     except UnicodeError as error:
         if codec:
             raise InputError(f"{name} is not valid {codec} text ({error}). Check encoding.") from None
-        guessed = _guess_code_page(content)
-        text = content.decode(guessed, "replace")
+        text, guessed = _decode_legacy(content)
     if "\0" in text:
         raise InputError(f"{name} is not text, or is damaged: it holds zero bytes. Save it again as UTF-8.")
     text = text.replace("\ufeff", "").rstrip("\x1a")
@@ -58,6 +57,17 @@ def _unmarked_utf16(content: bytes) -> str | None:
         if high_bytes.count(0) > 0.7 * len(high_bytes):
             return codec
     return None
+
+
+def _decode_legacy(content: bytes) -> tuple[str, str]:
+    """A few stray bytes in UTF-8 must not garble the rest, such as a € in the header."""
+    head = content[:100_000].decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", head)) > head.count("\ufffd"):
+        text = content.decode("utf-8", "surrogateescape")
+        strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+        return text.translate(strays), "UTF-8 mixed with cp1252"
+    code_page = _guess_code_page(content)
+    return content.decode(code_page, "replace"), code_page
 
 
 def _guess_code_page(content: bytes) -> str:

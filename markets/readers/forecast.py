@@ -4,15 +4,17 @@ import numpy as np
 import pandas as pd
 
 from markets.errors import InputError
+from markets.readers.cells import usual_kind
 from markets.readers.grid import merge_duplicates
 from markets.readers.loading import Loaded, load
 from markets.readers.placing import HOUR_S, place
-from markets.readers.stamps import parse_stamps
+from markets.readers.stamps import Stamps, parse_clocks, parse_stamps
 from markets.readers.table import Table, key, listing
 from markets.readers.times import ISSUE, named_column, read_times, stamp_columns
 from markets.readers.timeseries import find_value_column
 from markets.readers.values import check_power, read_values
 from markets.readers.zones import both_readings, find_stamp_zone, zone_named_in
+from markets.series import DAY_S
 from markets.sources import Quantity, Source
 
 
@@ -73,6 +75,8 @@ def _issue_times_s(
 ) -> np.ndarray:
     table = loaded.table
     stamps = parse_stamps(table, column, source.date_order, loaded.publisher.date_order)
+    if not (stamps.absolute.any() or (stamps.seconds % DAY_S).any()):
+        stamps = _add_issue_clock(table, column, stamps)
     if stamps.absolute.all():
         return stamps.seconds
     header = table.names[column] if zone_named_in(table.names[column]) else time_header
@@ -84,6 +88,18 @@ def _issue_times_s(
             skipped.argmax(), column, f"falls in the hour that {zone.name} skips. Check timezone."
         )
     return np.where(stamps.absolute, stamps.seconds, late_s)
+
+
+def _add_issue_clock(table: Table, date_column: int, dates: Stamps) -> Stamps:
+    """A forecast dated to midnight instead of its hour of issue would be known too early."""
+    for column, name in enumerate(table.names):
+        is_clock = usual_kind(table.sample(column)) == "clock" or "hour" in key(name)
+        if column != date_column and ISSUE.search(key(name)) and is_clock:
+            clock = parse_clocks(table.text(column), table, column)
+            return Stamps(dates.seconds + clock.seconds, clock.absolute)
+    if not any(":" in cell for cell in table.sample(date_column)):
+        table.note("the dates of issue have no time of day, so each forecast counts as known from 00:00")
+    return dates
 
 
 def _step_s(issued_s: np.ndarray, time_s: np.ndarray, source: Source) -> int | None:

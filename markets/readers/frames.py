@@ -14,7 +14,7 @@ from markets.readers.table import Table
 
 def read_pandas(data: Any, name: str = "the pandas data", container: str = "pandas") -> Table:
     frame = data.to_frame("value" if data.name is None else data.name) if data.ndim == 1 else data
-    limits.require_shape(*frame.shape, name)
+    limits.require_shape(len(frame), len(frame.columns), name)
     if frame.empty:
         raise InputError(f"{name} holds no rows of data")
     named = [(label, frame.iloc[:, n]) for n, label in enumerate(frame.columns)]

@@ -30,7 +30,8 @@ def merge_duplicates(
     conflicts = same_group & ~np.isclose(numbers[1:], numbers[:-1], rtol=1e-12, atol=0)
     if conflicts.any():
         if source.duplicates is None:
-            raise _conflict(table, *known_rows[conflicts.argmax() :][:2], values)
+            one, other = known_rows[conflicts.argmax() :][:2]
+            raise _conflict(table, one, other, values)
         count = len(np.unique(known_group[1:][conflicts]))
         table.note(f"kept the {source.duplicates} of the different values given for {count} time(s)")
     merged = np.full(group[-1] + 1, np.nan)
@@ -87,9 +88,10 @@ def regularise(
 
     phase_s = int(np.argmax(np.bincount(starts_s % min(step_s, usual_s))))
     if not (asked_s or placed.dispatch_step_s) and (off_grid := (starts_s - phase_s) % step_s != 0).any():
+        first = off_grid.argmax()
         raise InputError(
-            f"{table.place(rows[off_grid.argmax()])}: {format_time(times_s[off_grid.argmax()])} is off the grid "
-            f"of {format_step(step_s)} that the other rows follow. Correct it, or set step_minutes to average "
+            f"{table.place(rows[first])}: {format_time(times_s[first])} is off the grid of "
+            f"{format_step(step_s)} that the other rows follow. Correct it, or set step_minutes to average "
             "the rows by duration."
         )
     if (starts_s % min(step_s, usual_s) == phase_s).mean() < 0.5:

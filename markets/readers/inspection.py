@@ -48,6 +48,7 @@ def inspect_source(
         return account | {"series": [_describe_curve(source, error)], "notices": table.notices}
 
     table = loaded.table
+    account |= {"rows": len(table), "columns": table.names}
     quantity = quantity or _guess_quantity(loaded, times, source)
     taken = {*times.columns, *issues, *loaded.publisher.node_columns(table)}
     columns = candidates(table, quantity, loaded.publisher, taken)
@@ -73,7 +74,7 @@ def inspect_source(
         raise InputError(entries[0]["error"])
     if len(columns) > _MAX_SERIES:
         notices.append(f"only the first {_MAX_SERIES} of {len(columns)} columns are described; set column")
-    return account | {"columns": table.names, "series": entries, "notices": list(dict.fromkeys(notices))}
+    return account | {"series": entries, "notices": list(dict.fromkeys(notices))}
 
 
 def _marks_forecast(loaded: Loaded, issue: int) -> bool:

@@ -18,6 +18,7 @@ from markets.readers.units import is_unit
 HEAD_ROWS = 200
 _FOOT_ROWS = 30
 _BATCH_ROWS = 20_000
+_BLANK = pa.array(["", "-", "\u2013", "\u2014", "[-]"])
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|min|max|minimum|maximum)\b", re.I)
 
 
@@ -146,12 +147,17 @@ def tidy(table: Table, layout: Layout) -> Table:
     empty, repeated = np.ones(len(table), bool), np.full(len(table), bool(layout.header))
     for cells, title in zip_longest(table.columns, layout.header[: len(table.columns)], fillvalue=""):
         if empty.any():
-            empty &= pc.equal(cells, "").to_numpy()
+            empty &= pc.is_in(cells, _BLANK).to_numpy()
         if repeated.any():
             repeated &= pc.equal(cells, title).to_numpy()
     remark = pc.starts_with(table.columns[0], "#").to_numpy()
     if remark.any():
         remark = pc.match_substring_regex(table.columns[0], r"^#($|[^A-Z]|[A-Z][a-z])").to_numpy()
+        # A spreadsheet writes #### for a date in a narrow column: that is a damaged row, not a remark.
+        is_hidden = pc.match_substring_regex(table.columns[0], "^###+$").to_numpy()
+        remark = remark & ~(
+            is_hidden & pc.not_equal(table.columns[-1], "").to_numpy() & (len(table.names) > 1)
+        )
     table = table.keep(~(empty | repeated | remark))
 
     end = len(table)

@@ -55,9 +55,13 @@ def load(source: Source, first_node_by_default: bool = False) -> Loaded:
     tables: list[Table] = []
     nodes: dict[str, str] = {}
     kept: dict[str, str] = {}
+    offered: dict[str, None] = {}
     wanted, row_count = None if source.node is None else str(source.node), 0
     for table in read_tables(source):
         publisher = recognise(table)
+        for name in source.where or {}:
+            if (column := table.find(name)) is not None:
+                offered |= dict.fromkeys(table.text(column).unique().slice(0, 31).to_pylist())
         table = _apply_where(table, publisher, source)
         columns = publisher.node_columns(table)
         if columns and len(table):
@@ -87,7 +91,8 @@ def load(source: Source, first_node_by_default: bool = False) -> Loaded:
             f"{table.name}: node {quote(wanted)} could be {listing(kept.values())}. Set node to one."
         )
     if not len(table):
-        raise InputError(f"{table.name}: no rows are left to read. Check where.")
+        choices = f" The values there include {listing(list(offered)[:30])}." if offered else ""
+        raise InputError(f"{table.name}: no rows are left to read. Check where.{choices}")
     return Loaded(table, publisher, found, next(iter(kept.values()), None))
 
 

@@ -87,7 +87,8 @@ def _parse_dressed(
     if not pc.all(pc.string_is_ascii(cells)).as_py():
         cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), "[\u2212\u2013]", "-")
         cells = pc.replace_substring(cells, "\u2019", "'")
-    negative, labels = np.zeros(len(cells), bool), {}
+    negative = np.zeros(len(cells), bool)
+    labels: dict[str, int] = {}
     if not _test(cells, r"^[-+]?[\d.,]*\d$").all():
         cells, negative, labels = _undress(cells, table, column)
 

@@ -1,5 +1,6 @@
 """Placing each row in UTC, across clock changes and whichever point of its interval the stamp marks."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
 
@@ -11,7 +12,7 @@ from markets.readers.publishers import Publisher
 from markets.readers.stamps import OFFSETS_H
 from markets.readers.table import Table, distinct
 from markets.readers.times import Times
-from markets.readers.zones import Zone, both_readings, find_stamp_zone, second_pass_rows
+from markets.readers.zones import ZONE_COLUMNS, Zone, both_readings, find_stamp_zone, second_pass_rows
 from markets.series import DAY_S
 from markets.sources import Source
 
@@ -50,7 +51,7 @@ def place(
     seconds, local = times.stamps.seconds, ~times.stamps.absolute
     step_s = usual_step_s(seconds) or HOUR_S
     dispatch_step_s = publisher.dispatch_step_s if step_s < HOUR_S else None
-    marks = "end" if times.marks_end or dispatch_step_s else publisher.stamps or "start"
+    marks: str = "end" if times.marks_end or dispatch_step_s else publisher.stamps or "start"
     if publisher.centred_hours and (seconds % HOUR_S == HOUR_S // 2).all():
         marks = "middle"
     marks = source.stamps or marks
@@ -117,10 +118,14 @@ def _counted_hours(end_s: np.ndarray, hours: np.ndarray, clock: tzinfo) -> tuple
 
 
 def _offset_column(table: Table) -> np.ndarray | None:
-    """Offsets from a column of its own that says EST or EDT in each row."""
-    if (column := table.find("time zone", "tz")) is None:
+    """Offsets from a column of its own that says EST, EDT or -05:00 in each row."""
+    if (column := table.find(*ZONE_COLUMNS)) is None:
         return None
     names, codes = distinct(pc.utf8_lower(table.text(column)))
+    written = [re.fullmatch(r"(?:utc|gmt)?([-+]?)(1[0-4]|0?\d)(?::?([0-5]\d)|\.0)?", name) for name in names]
+    offsets_s = [int(f"{w[1]}1") * (int(w[2]) * HOUR_S + int(w[3] or 0) * 60) for w in written if w]
+    if len(offsets_s) == len(names):
+        return np.array(offsets_s)[codes]
     if not set(names) <= set(OFFSETS_H) or names in (["cet"], ["eet"], ["wet"]):
         return None
     return np.array([OFFSETS_H[name] * HOUR_S for name in names])[codes]
@@ -142,9 +147,10 @@ def _second_pass(
         is_flagged = pc.is_in(pc.utf8_lower(table.text(flag)), pc.cast(["y", "yes", "true", "1"], "string"))
         return np.flatnonzero(repeated & is_flagged.to_numpy())
     groups = np.zeros(len(table), np.int8) if groups is None else groups
+    involved = np.flatnonzero(np.isin(groups, groups[repeated]))
+    involved = involved[np.argsort(groups[involved], kind="stable")]
     second = []
-    for group in np.unique(groups[repeated]):
-        rows = np.flatnonzero(groups == group)
+    for rows in np.split(involved, np.flatnonzero(np.diff(groups[involved])) + 1):
         found, unsure = second_pass_rows(
             times.stamps.seconds[rows], repeated[rows], values[rows], source.duplicates is not None
         )

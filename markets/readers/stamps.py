@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import TypeVar
 
@@ -50,6 +50,8 @@ class Stamps:
     seconds: np.ndarray
     """Since 1970: in UTC where `absolute`, and on the local clock elsewhere."""
     absolute: np.ndarray
+    runs_to_24: bool = False
+    """Days have a 24:00 and no 00:00, as they do when stamps mark the ends of intervals."""
 
 
 def parse_stamps(table: Table, column: int, date_order: str | None, usual_order: str | None = None) -> Stamps:
@@ -118,14 +120,28 @@ def _from_text(table: Table, column: int, date_order: str | None, usual_order: s
     fields, codes = parse_distinct(dates, _date_fields, table, column)
     days = _choose_days(fields, codes, table, column, date_order, usual_order)
     clock = parse_clocks(clocks, table, column)
-    return Stamps(days[codes] * DAY_S + clock.seconds, clock.absolute)
+    _note_winter_label(clocks, days[codes], table)
+    return replace(clock, seconds=days[codes] * DAY_S + clock.seconds)
+
+
+def _note_winter_label(clocks: pa.ChunkedArray, days: np.ndarray, table: Table) -> None:
+    """People write CET or EST all year round, and mean summer time by it in summer."""
+    texts, codes = distinct(clocks)
+    is_labelled = np.array([bool(re.search(r"(?i)\b([ce]et|mez|[ecmp]st)\b", text)) for text in texts])
+    if is_labelled.any():
+        months = days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12 + 1
+        if (doubtful := is_labelled[codes] & (months >= 4) & (months <= 9)).any():
+            table.notices.append(
+                f"{table.place(doubtful.argmax())}: a summer stamp is labelled as winter time, and read so; "
+                "if it is summer time, remove the labels and set timezone"
+            )
 
 
 def parse_clocks(cells: pa.ChunkedArray, table: Table, column: int) -> Stamps:
     """Times of day, as seconds after midnight."""
     clocks, codes = parse_distinct(cells, _clock, table, column)
-    seconds, absolute = zip(*clocks, strict=True)
-    return Stamps(np.array(seconds)[codes], np.array(absolute)[codes])
+    seconds, absolute, shown_s = map(np.array, zip(*clocks, strict=True))
+    return Stamps(seconds[codes], absolute[codes], bool(shown_s.max() == DAY_S and shown_s.min() > 0))
 
 
 def parse_distinct(
@@ -141,7 +157,8 @@ def parse_distinct(
     return parsed, codes
 
 
-def _clock(text: str) -> tuple[int, bool] | None:
+def _clock(text: str) -> tuple[int, bool, int] | None:
+    """Seconds after midnight less any offset, whether there is an offset, and the seconds as shown."""
     if not (found := _CLOCK.fullmatch(" ".join(text.lower().split()) or "0")):
         return None
     hours, minutes, seconds, half, zone, sign, offset_h, offset_min = found.groups("")
@@ -152,7 +169,7 @@ def _clock(text: str) -> tuple[int, bool] | None:
     offset_s = OFFSETS_H.get(zone, 0) * 3600
     if sign:
         offset_s = int(sign + "1") * (int(offset_h) * 3600 + int(offset_min or 0) * 60)
-    return (clock_s - offset_s, bool(zone or sign)) if clock_s <= DAY_S else None
+    return (clock_s - offset_s, bool(zone or sign), clock_s) if clock_s <= DAY_S else None
 
 
 @dataclass(frozen=True)
@@ -161,6 +178,8 @@ class _Fields:
     order: str | None
     """Where the spelling itself shows it."""
     separator: str = ""
+    year_may_lead: bool = False
+    """No number has four digits, so the first could be the year."""
 
 
 def _date_fields(text: str) -> _Fields | None:
@@ -172,7 +191,7 @@ def _date_fields(text: str) -> _Fields | None:
     if len(digits) == len(parts) == 3:
         order = "ymd" if len(digits[0]) == 4 else None
         separator = "." if "." in text else "-" if "-" in text and len(digits[2]) <= 2 else "/"
-        return _Fields((numbers[0], numbers[1], numbers[2]), order, separator)
+        return _Fields((numbers[0], numbers[1], numbers[2]), order, separator, max(numbers) < 100)
     if len(digits) == len(parts) == 2 and max(numbers) > 1000:
         return _Fields((max(numbers), min(numbers), 1), "ymd")
     names = [part for part in parts if not part.isdecimal()]
@@ -181,12 +200,14 @@ def _date_fields(text: str) -> _Fields | None:
         return None
     if len(digits) == 1:
         return _Fields((numbers[0], month, 1), "ymd")
-    year, day = numbers if len(digits[0]) == 4 else reversed(numbers)
-    return _Fields((year, month, day), "ymd")
+    order = "ymd" if len(digits[0]) == 4 else "dmy"
+    return _Fields((numbers[0], month, numbers[1]), order, "", max(numbers) < 100 and parts[1] == names[0])
 
 
 def _day(fields: _Fields, order: str) -> float:
-    named = dict(zip(fields.order or order, fields.numbers, strict=True))
+    if not (fields.year_may_lead and order == "ymd"):
+        order = fields.order or order
+    named = dict(zip(order, fields.numbers, strict=True))
     year = named["y"] + (0 if named["y"] > 99 else 1900 if named["y"] >= 70 else 2000)
     try:
         return date(year, named["m"], named["d"]).toordinal() - _EPOCH
@@ -207,15 +228,22 @@ def _choose_days(
         raise table.error(np.isnan(best)[codes].argmax(), column, _NOT_A_STAMP)
     usual = "dmy" if separators == {"."} else usual
     first, *others = [valid[usual]] if usual in valid else valid.values()
+    if not given and any(each.year_may_lead for each in fields):
+        year_first = np.array([_day(each, "ymd") for each in fields])
+        if np.ptp(year_first) < min(map(np.ptp, valid.values())):
+            valid["ymd"] = year_first
+            others.append(year_first)
+    # A spreadsheet may have saved the publisher's dates the other way round.
     if len(valid) > 1 and usual in valid and _is_scattered(first, list(valid.values())):
-        others = list(
-            valid.values()
-        )  # a spreadsheet may have saved the publisher's dates the other way round
+        others = list(valid.values())
     for other in others:
         if (differs := first != other).any():
             choices = " or ".join(f'"{order}"' for order in valid)
-            cause = f"could have the day or the month first. Set date_order to {choices}."
+            leaders = "the day, the month or the year" if "ymd" in valid else "the day or the month"
+            cause = f"could have {leaders} first. Set date_order to {choices}."
             raise table.error(differs[codes].argmax(), column, cause)
+    if separators == {"."} and any((first != days).any() for days in valid.values()):
+        table.note("dates with dots are read with the day first; set date_order if that is wrong")
     return first.astype(np.int64)
 
 

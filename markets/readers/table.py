@@ -85,12 +85,12 @@ class Table:
         mask = pa.array(wanted)
         return replace(self, columns=[c.filter(mask) for c in self.columns], origins=self.origins[wanted])
 
-    def place(self, row: int) -> str:
+    def place(self, row: int | np.integer) -> str:
         """The file and row number that a row came from."""
         file, number = divmod(int(self.origins[row]), 1 << _FILE_SHIFT)
         return f"{self.files[file]}, row {number}"
 
-    def error(self, row: int, column: int, cause: str) -> InputError:
+    def error(self, row: int | np.integer, column: int, cause: str) -> InputError:
         """An error about one cell, which `cause` goes on to describe."""
         cell = self.columns[column].slice(int(row), 1).cast(pa.string())[0].as_py() or ""
         return InputError(f"{self.place(row)}, column {quote(self.names[column])}: {quote(cell)} {cause}")

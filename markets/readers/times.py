@@ -19,11 +19,13 @@ from markets.series import DAY_S
 from markets.sources import Source
 
 ISSUE = re.compile(r"issu|publi|^init|^run|modelrun|creat|origin|reference|made|updat|export|asof|basetime")
+_START = {"from", "start", "von", "begin", "beginning"}
 _END = {"end", "ending", "ends", "bis", "to", "until", "he", "fin", "ende"}
 _TIME = re.compile(r"time|date|datum|zeit|epoch|unix|stamp|^(ts|t|utc|month|day|index|start|period)$")
 _HOUR = re.compile(
     r"(delivery|opr|trading)?(hour|hr|he|hb|stunde|heure|hora)(ending|beginning|end|start|ofday)?"
 )
+_PERIOD = re.compile(r"(settlement|trading|delivery)?(period[oe]?|interval|quarter|slot)(id|no|number)?")
 _PARTS = (
     ("year", "yyyy", "yy", "yr", "jahr"),
     ("month", "mm", "mo", "monat"),
@@ -71,14 +73,27 @@ def read_times(table: Table, publisher: Publisher, source: Source, exclude: int 
     if column is None:
         return _from_parts(table, source)
     stamps = parse_stamps(table, column, source.date_order, publisher.date_order)
-    times = Times(stamps, (column,), table.names[column], _marks_end(table.names[column]))
+    name = table.names[column]
+    times = Times(stamps, (column,), name, _is_stamped_at_end(table, name, stamps, source))
     if stamps.absolute.any() or (stamps.seconds % DAY_S).any():
         return times
     return _add_time_of_day(times, table, source)
 
 
+def _is_stamped_at_end(table: Table, name: str, stamps: Stamps, source: Source) -> bool:
+    if _marks_end(name) or not stamps.runs_to_24 or source.stamps or _START & set(words(name)):
+        return _marks_end(name)
+    # A file that opens with 24:00 only spells midnight that way.
+    is_end = bool(stamps.absolute.any() or stamps.seconds.min() % DAY_S)
+    marks = "end" if is_end else "start"
+    table.note(
+        f"days run to 24:00, and stamps are taken as each interval's {marks}; set stamps if that is wrong"
+    )
+    return is_end
+
+
 def _marks_end(name: str) -> bool:
-    if {"from", "start", "von", "begin", "beginning"} & set(words(name)):
+    if _START & set(words(name)):
         return False
     return bool(_END & set(words(name))) or bool(re.search("ending|endtime|intervalend|enddate", key(name)))
 
@@ -116,9 +131,12 @@ def _choose_column(table: Table, publisher: Publisher, source: Source, exclude: 
 def _add_time_of_day(times: Times, table: Table, source: Source) -> Times:
     """Join a column of dates with one of clock times or hour numbers."""
     others = [n for n in range(len(table.names)) if n not in times.columns]
+    if not ISSUE.search(key(times.header)):
+        others = [n for n in others if not ISSUE.search(key(table.names[n]))]
     clocks = [n for n in others if usual_kind(table.sample(n, 9)) == "clock"]
     hours = [n for n in others if _HOUR.fullmatch(key(re.sub(r"\(.*\)", "", table.names[n])))]
     if not clocks and not hours:
+        _refuse_periods(times, table, others)
         return times
     column = min(clocks or hours, key=lambda n: _marks_end(table.names[n]))
     name = table.names[column]
@@ -126,11 +144,17 @@ def _add_time_of_day(times: Times, table: Table, source: Source) -> Times:
     cells = pc.replace_substring_regex(table.text(column), r"^(\d\d?(?::\d\d)?) ?[-\x{2013}] ?\d.*", r"\1")
     if clocks or not cells.equals(table.text(column)):
         clock = parse_clocks(cells, table, column)
-        stamps = Stamps(times.stamps.seconds + clock.seconds, clock.absolute)
-        # A day that runs up to 24:00 and has no 00:00 is stamped at the ends of its intervals.
-        runs_to_24 = clock.seconds.max() == DAY_S and clock.seconds.min() > 0 and not clock.absolute.any()
-        return replace(times, stamps=stamps, marks_end=_marks_end(name) or bool(runs_to_24))
+        stamps = replace(clock, seconds=times.stamps.seconds + clock.seconds)
+        return replace(times, stamps=stamps, marks_end=_is_stamped_at_end(table, name, stamps, source))
     return _add_hours(times, table, column, source)
+
+
+def _refuse_periods(times: Times, table: Table, others: list[int]) -> None:
+    """Numbered periods would pass for duplicates of midnight, and the advice for those would lose them."""
+    periods = [n for n in others if _PERIOD.fullmatch(key(table.names[n])) and len(set(table.sample(n))) > 1]
+    if periods and len(np.unique(times.stamps.seconds)) < len(table):
+        cause = "numbers a period of the day, whose length is not known. Add a column of clock times."
+        raise table.error(0, periods[0], cause)
 
 
 def _add_hours(times: Times, table: Table, column: int, source: Source) -> Times:

@@ -86,9 +86,9 @@ def read_column(
 
 
 def _market_zone(loaded: Loaded, times: Times, placed: Placed) -> str | None:
-    """A named zone that the publisher, the header or a typed column implies. UTC says nothing of the place."""
+    """The zone that the publisher, the header or a typed column implies. UTC names no place."""
     names = [loaded.publisher.market_zone]
-    if placed.zone and placed.zone.origin == "header":
+    if placed.zone and placed.zone.origin in ("header", "title"):
         names.append(placed.zone.name)
     kinds = (loaded.table.columns[n].type for n in times.columns)
     names += [kind.tz for kind in kinds if pa.types.is_timestamp(kind)]

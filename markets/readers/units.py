@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
 
 _CODES = "usd eur gbp aud cad nzd chf dkk sek nok pln czk huf ron bgn jpy cny inr brl mxn zar krw sgd"
 _CURRENCIES = {code: code.upper() for code in _CODES.split()} | {
     **{"$": "USD", "us$": "USD", "dollar": "USD", "dollars": "USD", "a$": "AUD", "au$": "AUD"},
     **{"c$": "CAD", "ca$": "CAD", "nz$": "NZD", "r$": "BRL", "€": "EUR", "euro": "EUR", "euros": "EUR"},
-    **{"£": "GBP", "¥": "JPY", "zł": "PLN"},
+    **{"£": "GBP", "¥": "JPY", "zł": "PLN", "₹": "INR"},
 }
 _HUNDREDTHS = {"ct": None, "cts": None, "cent": None, "cents": None, "¢": None, "öre": None, "øre": None}
 _HUNDREDTHS_BEFORE_PER = {"c": None, "ore": None, "p": "GBP", "pence": "GBP", "rp": "CHF", "eurocent": "EUR"}
@@ -22,10 +23,16 @@ _SPEEDS_MS = {
     r"km per (h|hr|hour)|km h( 1)?|kmh|kph|kmph": 1 / 3.6,
     r"knots?|kts?|kn": 1852 / 3600,
     r"mph|mi(les)? per h(our)?": 0.44704,
-    r"ft per s|fps": 0.3048,
-    r"cm per s": 0.01,
+    r"ft (per )?s|fps": 0.3048,
+    r"cm (per )?s": 0.01,
 }
 _PERIODS = {"day": "day", "d": "day", "month": "month", "mo": "month", "year": "year", "yr": "year"}
+# Multiples and foreign measures, which would be wrong by a factor if they were passed over.
+_UNSUPPORTED = re.compile(
+    r" (thousands?|millions?|tsd|mio|mills? per|pais[ae]|tenths?|[kmt](eur|usd|gbp)|k [$€£]|0 0?1 (m|km|[kmg]w)"
+    r"|10+ (eur|usd|[$€£])|bft|beaufort|gj|mmbtu|therms?|km per s|m per min) "
+)
+_PRICE_WORDS = {"price", "preis", "prix", "lmp", "lbmp"}
 
 EXAMPLES = {
     "price": '"USD/MWh", "EUR/kWh" or "ct/kWh"',
@@ -50,22 +57,28 @@ class Unit:
 def _tokens(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
     text = re.sub(r"(?<=[A-Z]{3})(?=[kMG]Wh)", " ", text).lower().replace("/", " per ")
-    return re.findall(r"\b(?:us|au?|ca?|nz|r)\$|[$€£¥¢%]|[^\W\d_]+|\d+", text)
+    text = re.sub(r"\b([kmg]) (wh?)\b", r"\1\2", text)
+    text = re.sub(r"\bc(?=€)|(?<=€)c\b", " cent ", text)
+    return re.findall(r"\b(?:us|au?|ca?|nz|r)\$|[$€£¥₹¢%]|[^\W\d_]+|\d+", text)
 
 
 def find_unit(text: str) -> Unit | None:
-    """The unit named somewhere in a text. Its quantity is "unknown" for money per something else."""
+    """The unit named somewhere in a text. Its quantity is "unknown" if it cannot be converted."""
     tokens = _tokens(text)
+    line = f" {' '.join(tokens)} "
+    if _UNSUPPORTED.search(line):
+        return Unit("unknown")
     if money := _money(tokens):
         return money
-    line = f" {' '.join(tokens)} "
     for pattern, factor in _SPEEDS_MS.items():
         if re.search(f" ({pattern}) ", line):
             return Unit("speed", factor)
     # The last one counts: in "15 MW turbine (kW)" the first is a name.
     for before, token in reversed(list(zip(["", *tokens], tokens, strict=False))):
         if token in _MWH:
-            return Unit("price", 1 / _MWH[token], None, "MWh") if before == "per" else _energy(token)
+            if before == "per" or _PRICE_WORDS & set(tokens):
+                return _price_without_currency(text, token)
+            return Unit("power", _MWH[token], per="interval")
         if token in _MW and not before.isdigit():
             return (
                 Unit("unknown") if before == "per" or f" {token} per " in line else Unit("power", _MW[token])
@@ -76,8 +89,13 @@ def find_unit(text: str) -> Unit | None:
     return None
 
 
-def _energy(token: str) -> Unit:
-    return Unit("power", _MWH[token], per="interval")
+def _price_without_currency(text: str, energy: str) -> Unit:
+    """An unknown word before the slash may be a hundredth, unless it is spelt like a currency code."""
+    written = re.search(r"(?:^|[(\[])\s*([^\W\d_]+)\.? ?/", text)
+    money = written[1] if written and written[1].lower() not in {"kr", "rs", *_PRICE_WORDS} else None
+    if money and not re.fullmatch("[A-Z]{3}", money):
+        return Unit("unknown")
+    return Unit("price", 1 / _MWH[energy], money, "MWh")
 
 
 def _money(tokens: list[str]) -> Unit | None:
@@ -85,7 +103,7 @@ def _money(tokens: list[str]) -> Unit | None:
     currency = _CURRENCIES[max(named, key=str.isalpha)] if named else None  # "$ AUD" is AUD
     size = next((token for token in reversed(tokens) if token in _MWH or token in _MW), None)
     small = [token for token in tokens if token in _HUNDREDTHS and (size or token != "ct")]
-    for token, following in zip(tokens, tokens[1:], strict=False):
+    for token, following in pairwise(tokens):
         if token in _HUNDREDTHS_BEFORE_PER and size and (following == "per" or following == "kwh"):
             small.append(token)
             currency = currency or _HUNDREDTHS_BEFORE_PER[token]
@@ -107,6 +125,8 @@ def is_unit(text: str) -> bool:
     """Whether a text is a unit and nothing else."""
     tokens = _tokens(text)
     line = " ".join(tokens)
+    if re.fullmatch(r"[A-Z]{3}/[kMG]Wh", text):
+        return True
     if line in _SHARES or any(re.fullmatch(pattern, line) for pattern in _SPEEDS_MS):
         return True
     known = (_CURRENCIES, _HUNDREDTHS, _HUNDREDTHS_BEFORE_PER, _MW, _MWH, _PERCENT, _PERIODS, {"per"})

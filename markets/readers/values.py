@@ -49,6 +49,8 @@ def read_values(
         table.note(f"{quote(table.names[column])} is taken to be {assumed}; set unit if that is wrong")
     unit = unit or Unit(quantity)
     factor = unit.factor
+    if quantity == "price" and factor == 1000 and unit.currency is None and source.unit is None:
+        table.note(f"{quote(table.names[column])} is taken to be in whole currency, not cents, per kWh")
     if unit.per == "capacity":
         if capacity_mw is None:
             raise InputError(f"{about} is a share of capacity, so capacity_mw is needed")
@@ -56,7 +58,8 @@ def read_values(
 
     if source.missing is None:
         if quantity == "price":
-            remove_price_marks(table, column, raw, factor, is_market_file=publisher.quantity == "price")
+            is_market_file = publisher.quantity == "price" or publisher.market_zone is not None
+            remove_price_marks(table, column, raw, factor, is_market_file)
         elif quantity == "speed":
             _remove_speed_marks(table, column, raw, factor)
         else:
@@ -148,7 +151,8 @@ def _remove_power_marks(table: Table, column: int, raw: np.ndarray, capacity: fl
 
 def _check_speeds(table: Table, column: int, speeds_ms: np.ndarray) -> None:
     if (impossible := (speeds_ms < 0) | (speeds_ms > MAX_SPEED_MS)).any():
-        cause = f"is not a wind speed from 0 to {MAX_SPEED_MS:g} m/s. List it in missing, or check column and unit."
+        advice = "List it in missing, or check column and unit."
+        cause = f"is not a wind speed from 0 to {MAX_SPEED_MS:g} m/s. {advice}"
         raise table.error(impossible.argmax(), column, cause)
     if len(speeds_ms) > 1000 and (mean_ms := np.nanmean(speeds_ms)) > _MAX_MEAN_SPEED_MS:
         raise InputError(

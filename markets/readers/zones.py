@@ -10,7 +10,7 @@ import pandas as pd
 from markets.errors import InputError
 from markets.readers.publishers import Publisher
 from markets.readers.stamps import OFFSETS_H
-from markets.readers.table import Table, words
+from markets.readers.table import Table, distinct, words
 from markets.sources import Source, find_zone
 
 _PREVAILING = {
@@ -21,9 +21,11 @@ _PREVAILING = {
     **dict.fromkeys(("cpt", "cdt"), "America/Chicago"),
     **dict.fromkeys(("mpt", "mdt"), "America/Denver"),
     **dict.fromkeys(("ppt", "pdt", "pacific"), "America/Los_Angeles"),
+    **{"jst": "Asia/Tokyo", "kst": "Asia/Seoul", "aedt": "Australia/Sydney", "nzdt": "Pacific/Auckland"},
 }
 _STANDARD = ("est", "cst", "mst", "pst", "aest")
 _IN_ORDER_SHARE = 0.8
+ZONE_COLUMNS = ("time zone", "tz", "utc offset", "gmt offset")
 
 
 class NoZoneError(InputError):
@@ -34,7 +36,7 @@ class NoZoneError(InputError):
 class Zone:
     name: str
     origin: str
-    """Who says so: "key", "header", "publisher" or "scenario"."""
+    """Who says so: "key", "header", "title", "publisher" or "scenario"."""
 
     @property
     def clock(self) -> tzinfo:
@@ -43,6 +45,8 @@ class Zone:
 
 def zone_named_in(text: str) -> str | None:
     """The zone that a header such as "MTU (CET/CEST)" or "time_utc" names."""
+    text = re.sub(r"(?i)[ _]?minus[ _]?", "-", re.sub(r"(?i)[ _]?plus[ _]?", "+", text))
+    text = text.replace("\u2212", "-").replace("\u2013", "-")
     if found := re.search(r"(?i)(?:utc|gmt) ?([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)\b", text):
         return f"UTC{found[1]}"
     if found := re.search(r"\b(Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[\w/]+", text):
@@ -59,15 +63,34 @@ def _zone_in_preamble(rows: list[list[str]]) -> str | None:
     lines = [" ".join(row) for row in rows]
     if found := re.search(r"(?i)data time ?zone ([-+]?\d\d?)(?:\.0)?(?![\d.])", "\n".join(lines)):
         return f"UTC{int(found[1]):+03}:00"
-    stated = (re.search(r"(?i)(?:time ?zone|times? (?:are )?in)\b(.*)", line) for line in lines)
-    return next((zone for each in stated if each and (zone := zone_named_in(each[1]))), None)
+    stated = (re.search(r"(?i)(?:time ?zone|zeitzone|times? (?:are )?in)\b(.*)", line) for line in lines)
+    texts = [each[1] for each in stated if each]
+    # The zone of a time of day, as in "Exported 09:30 UTC", is not that of the data.
+    texts += [
+        found[0]
+        for line in lines
+        if not re.search(r"\d:\d\d", re.sub(r"[-+]\d\d?:\d\d", "", line))
+        if (found := re.search(r"\b(UTC|GMT|CES?T|MES?Z|EES?T|[ECMP]PT)\b( ?[-+][\d:]+)?", line))
+    ]
+    return next((zone for text in texts if (zone := zone_named_in(text))), None)
+
+
+def _zone_in_column(table: Table) -> str | None:
+    if (column := table.find(*ZONE_COLUMNS)) is None:
+        return None
+    cells, codes = distinct(table.text(column))
+    names = [zone_named_in(cell) for cell in cells]
+    if len(set(names)) > 1:
+        row = (codes == next(n for n, name in enumerate(names) if name != names[0])).argmax()
+        raise table.error(row, column, "is another zone than in the rows above. Choose one with where.")
+    return names[0]
 
 
 def find_stamp_zone(
     table: Table, header: str, publisher: Publisher, source: Source, scenario_zone: str | None
 ) -> Zone:
     """The zone of stamps without an offset, from the file, the `timezone` key or else the scenario."""
-    name, origin = zone_named_in(header), "header"
+    name, origin = zone_named_in(header) or _zone_in_column(table), "header"
     if name is None and publisher.stamp_zone:
         name, origin = publisher.stamp_zone, "publisher"
     if name is None:
@@ -75,18 +98,28 @@ def find_stamp_zone(
         if len(names) > 1:
             raise InputError(f"{table.name}: the files state different time zones. Narrow path.")
         name = names.pop()
+        origin = "title"
+    if name:
+        try:
+            find_zone(name)
+        except InputError:
+            if not source.timezone:
+                raise InputError(
+                    f"{table.name} names the unknown time zone {name!r}. Set timezone."
+                ) from None
+            name = None
     # "EST" is often written for Eastern time all year round, so it is not beyond doubt as "UTC" is.
     is_loose = bool(set(_STANDARD) & set(words(header)))
     if source.timezone and name and find_zone(name) != find_zone(source.timezone):
-        if name.startswith("UTC") and not is_loose:
+        if name.startswith("UTC") and not is_loose and origin != "title":
             table.note(f"the file's stamps are in {name}, so timezone = {source.timezone!r} is not used")
             return Zone(name, origin)
         table.note(f"stamps read in {source.timezone}, as timezone says, although the file implies {name}")
     if source.timezone:
         return Zone(source.timezone, "key")
     if name:
-        if is_loose:
-            table.note(f"stamps read in {name} going by the header; set timezone if that is wrong")
+        if is_loose or (origin == "title" and not publisher.quantity):
+            table.note(f"stamps read in {name} going by the {origin}; set timezone if that is wrong")
         return Zone(name, origin)
     if scenario_zone is None:
         raise NoZoneError(
