@@ -18,7 +18,7 @@ from markets.readers.table import Table
 from markets.sources import Source
 
 # The comma comes after those that go with decimal commas.
-_SEPARATORS = ("\t", ";", ",", "|")
+_SEPARATORS = ("\t", ";", "|", ",")
 _BLANKS = " "
 
 
@@ -76,10 +76,13 @@ def _find_separator(lines: list[str]) -> str:
     """The first separator that most lines of data have outside quotes."""
     bare = [re.sub(r'"[^"]*"', "0", line).strip(" \n") for line in lines if re.search(r"\d", line)]
     bare = bare[len(bare) // 2 :] or lines
-    for separator in _SEPARATORS:
-        if 2 * sum(separator in line for line in bare) > len(bare):
-            return separator
-    return _BLANKS
+    common = [each for each in _SEPARATORS if 2 * sum(each in line for line in bare) > len(bare)]
+    # A bar may be part of a name such as BZN|FI, and then the header has commas but no bar.
+    if "|" in common and any(
+        "," in line and "|" not in line and not re.search(r"\d", line) for line in lines
+    ):
+        common = sorted(common, key=lambda each: each == "|")
+    return common[0] if common else _BLANKS
 
 
 def _rows(content: bytes, separator: str, name: str, skipped: int) -> Iterator[tuple[int, list[str]]]:

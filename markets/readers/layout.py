@@ -58,6 +58,12 @@ def find_layout(head: list[list[str]], name: str) -> Layout:
             return _headerless(head, above, start, len(usual))
 
     best = max(above, key=lambda i: (scores[i], i))
+    # A repeated header or a remark just below the first rows of data must not turn those into titles.
+    best = next(
+        i
+        for i in above
+        if head[i] == head[best] or ("stamp" in usual and scores[i] == scores[best] and kinds[i + 1] == usual)
+    )
     if best - 1 in above and _is_units(head[best]) and _count(head[best - 1]) >= _count(head[best]):
         best -= 1
     names, start = _names(head, best), best + 1

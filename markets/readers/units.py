@@ -29,8 +29,8 @@ _SPEEDS_MS = {
 _PERIODS = {"day": "day", "d": "day", "month": "month", "mo": "month", "year": "year", "yr": "year"}
 # Multiples and foreign measures, which would be wrong by a factor if they were passed over.
 _UNSUPPORTED = re.compile(
-    r" (thousands?|millions?|tsd|mio|mills? per|pais[ae]|tenths?|[kmt](eur|usd|gbp)|k [$€£]|0 0?1 (m|km|[kmg]w)"
-    r"|10+ (eur|usd|[$€£])|bft|beaufort|gj|mmbtu|therms?|km per s|m per min) "
+    r" (thousands?|millions?|tsd|mio|mills? per|pais[ae]|tenths?|[kmt](eur|usd|gbp)|k [$€£]"
+    r"|0 0?1 (m|km|[kmg]w)|10+ (eur|usd|[$€£])|bft|beaufort|gj|mmbtu|therms?|km per s|m per min) "
 )
 _PRICE_WORDS = {"price", "preis", "prix", "lmp", "lbmp"}
 
