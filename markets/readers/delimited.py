@@ -82,7 +82,8 @@ def _find_separator(lines: list[str]) -> str:
         "," in line and "|" not in line and not re.search(r"\d", line) for line in lines
     ):
         common = sorted(common, key=lambda each: each == "|")
-    return common[0] if common else _BLANKS
+    is_only_times = all(re.fullmatch(r"[\d./-]+ \d\d?:[\d:]+", line) for line in bare)
+    return common[0] if common else "," if is_only_times else _BLANKS
 
 
 def _rows(content: bytes, separator: str, name: str, skipped: int) -> Iterator[tuple[int, list[str]]]:

@@ -79,6 +79,7 @@ def test_spellings_of_numbers(read, cells, keys, expected):
         (table("time,a,b", ["1,2", "3,4"]), "Set column to one of 'a', 'b'"),
         (table("time,temperature", [1, 2]), "no column of numbers that looks like a price"),
         (table("time,price", [1]) + "see,note\n" + table("", range(5), start="2024-01-16"), "row 3"),
+        ("time\n2024-01-15 00:00\n2024-01-15 01:00\n", "no column of numbers"),
         ("", "is empty"),
         ("time,price\n", "no rows of data"),
         ("<!DOCTYPE html><p>1</p>", "web page"),
