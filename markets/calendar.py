@@ -19,6 +19,14 @@ def local_time_s(day: date, timezone: str, clock: time = time()) -> int:
     return int(datetime.combine(day, clock, ZoneInfo(timezone)).timestamp())
 
 
+def anniversary(day: date, years: int) -> date:
+    """The same date in another year. The 28th stands in for a missing 29 February."""
+    try:
+        return day.replace(year=day.year + years)
+    except ValueError:
+        return day.replace(year=day.year + years, day=28)
+
+
 @dataclass(frozen=True)
 class Calendar:
     """Intervals and days, both numbered from zero at the start of `first_day`."""
@@ -56,6 +64,16 @@ class Calendar:
 
     def date(self, day: int) -> date:
         return self.first_day + timedelta(days=day)
+
+    def years_from(self, day: int) -> float:
+        """The time from a day to the end, in years that count from that day. A whole year is exactly one."""
+        whole = self.whole_years_from(day)
+        last, following = (anniversary(self.date(day), years) for years in (whole, whole + 1))
+        return whole + (self.date(self.days) - last) / (following - last)
+
+    def whole_years_from(self, day: int) -> int:
+        start, stop = self.date(day), self.date(self.days)
+        return stop.year - start.year - (anniversary(start, stop.year - start.year) > stop)
 
     def interval_at(self, day: int, clock: time) -> int:
         """The interval that holds a local clock time."""

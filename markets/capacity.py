@@ -20,6 +20,8 @@ class CapacityRules(Spec):
     """The share of wind capacity which the market credits."""
     margin_soc: float = Field(0.01, ge=1e-4, lt=1)
     """How far above `soc_min` a self-managed battery must end an interval to count as available."""
+    derate_with_fade: bool = False
+    """Credit a battery's faded capacity. The paper credits its rating."""
 
     def battery_credit_mw(self, usable_mwh: float, power_mw: float) -> float:
         return self.accreditation * min(usable_mwh / self.duration_hours, power_mw)

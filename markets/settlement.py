@@ -6,9 +6,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 
-def export_target_mw(price: Floats, position_mw: Floats, penalty_per_mwh: Floats | float) -> Floats:
+def export_target_mw(price: Floats, position_mw: Floats | float, penalty_per_mwh: Floats | float) -> Floats:
     """Where the meter earns most: as high as it goes, as low as it goes, or at the position."""
-    return np.where(price >= penalty_per_mwh, np.inf, np.where(price < -penalty_per_mwh, -np.inf, position_mw))
+    return np.where(
+        price >= penalty_per_mwh, np.inf, np.where(price < -penalty_per_mwh, -np.inf, position_mw)
+    )
 
 
 def settle(

@@ -1,0 +1,1 @@
+"""Forecasts of price and wind. Apart from the two oracles, each sees only what has been published."""

@@ -1,0 +1,34 @@
+"""The forecasters that are handed the truth."""
+
+import numpy as np
+
+from markets.forecasts.base import Feed, Forecaster
+from markets.noise import red_noise
+from markets.settlement import Floats
+
+
+class Actual(Forecaster):
+    def __init__(self, truth: Floats) -> None:
+        self._truth = truth
+
+    def predict(self, feed: Feed, now: int, stop: int) -> Floats:
+        return self._truth[feed.until : stop]
+
+    def expect(self, feed: Feed, now: int, start: int, stop: int) -> Floats:
+        return self._truth[start:stop]
+
+
+class Noisy(Forecaster):
+    """The truth plus one path of first-order autoregressive error, the same whenever it is asked for."""
+
+    def __init__(
+        self, truth: Floats, first: int, rmse: float | None, correlation_steps: float, seed: tuple[int, ...]
+    ) -> None:
+        size = float(np.abs(truth[first:]).mean()) / 5 if rmse is None else rmse
+        self._values = truth.copy()
+        self._values[first:] += size * red_noise(
+            np.random.default_rng(seed), len(truth) - first, correlation_steps
+        )
+
+    def predict(self, feed: Feed, now: int, stop: int) -> Floats:
+        return self._values[feed.until : stop]

@@ -1,0 +1,17 @@
+"""Seeded noise that is correlated in time."""
+
+import math
+from itertools import accumulate
+
+import numpy as np
+
+from markets.settlement import Floats
+
+
+def red_noise(rng: np.random.Generator, count: int, correlation_steps: float) -> Floats:
+    """A stationary first-order autoregressive path with unit variance."""
+    kept = math.exp(-1 / correlation_steps) if correlation_steps else 0.0
+    shocks = rng.standard_normal(count)
+    shocks[1:] *= math.sqrt(1 - kept**2)
+    # scipy.signal would do this, but takes longer to import than a year takes to simulate.
+    return np.fromiter(accumulate(shocks.tolist(), lambda last, shock: kept * last + shock), float, count)
