@@ -21,7 +21,9 @@ def _ordered(table: Table) -> Table:
 
 
 CycleLife = (
-    Literal["paper", "nmc", "lfp"] | Annotated[float, Field(ge=10)] | Annotated[Table, AfterValidator(_ordered)]
+    Literal["paper", "nmc", "lfp"]
+    | Annotated[float, Field(ge=10)]
+    | Annotated[Table, AfterValidator(_ordered)]
 )
 
 

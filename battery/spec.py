@@ -91,6 +91,11 @@ class Battery(BaseModel):
             curves_of(self)
 
     @property
+    def usable_mwh(self) -> float:
+        """The energy between the limits of the state of charge, when new."""
+        return self.energy_mwh * (self.soc_max - self.soc_min)
+
+    @property
     def cells_cost(self) -> float:
         """What all the cells cost, and so what losing all capacity is charged."""
         return self.cost_per_kwh * 1000 * self.energy_mwh

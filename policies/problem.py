@@ -101,3 +101,5 @@ class Solution:
     build_seconds: float = 0.0
     solve_seconds: float = 0.0
     note: str = ""
+    handed_over: bool = False
+    """Whether another solver was asked first."""

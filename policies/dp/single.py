@@ -96,7 +96,9 @@ class Programme:
 
     def along(self, soc: Floats) -> Schedule:
         power = np.zeros(len(soc))
-        value, charged_mwh = walk(self.conditions, self.terms(0.0), *self.curves, self.storage.soc, power, soc)
+        value, charged_mwh = walk(
+            self.conditions, self.terms(0.0), *self.curves, self.storage.soc, power, soc
+        )
         return Schedule(power, soc, value + self._end_value(float(soc[-1])), charged_mwh, np.nan)
 
     def _end_value(self, soc: float) -> float:

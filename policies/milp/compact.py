@@ -87,5 +87,7 @@ def _stay_on_curve(builder: Builder, problem: Problem, storage: Storage) -> None
     builder.require(f"{site}_one_piece", [(piece, 1)], 1, 1)
     builder.require(f"{site}_rest", [(weight, 1), (piece[:, zero - 1 : zero + 1], 1)], lower=1)
     for corner in range(pieces):
-        touching = piece[:, max(corner - 1, 0) : corner + 1] if corner < zero else piece[:, corner : corner + 2]
+        touching = (
+            piece[:, max(corner - 1, 0) : corner + 1] if corner < zero else piece[:, corner : corner + 2]
+        )
         builder.require(f"{site}_corner{corner}", [(weight[:, :, corner], 1), (touching, -1)], upper=0)

@@ -60,7 +60,9 @@ class Gurobi:
         except self._api.GurobiError as error:
             if error.errno == NO_LICENCE:
                 raise GurobiUnavailableError(f"Gurobi has no usable licence ({error})") from None
-            return Result(Status.TOO_LARGE if error.errno == SIZE_LIMIT_EXCEEDED else Status.ERROR, detail=str(error))
+            return Result(
+                Status.TOO_LARGE if error.errno == SIZE_LIMIT_EXCEEDED else Status.ERROR, detail=str(error)
+            )
 
     def _load(self, solver: Any, model: Model, relax: bool) -> Any:
         kinds = np.where(model.is_integer & (not relax), "I", "C")
@@ -68,7 +70,9 @@ class Gurobi:
         solver.ModelSense, solver.ObjCon = self._api.GRB.MAXIMIZE, model.constant
         at_most = np.isinf(model.row_lower)
         senses = np.where(at_most, "<", np.where(np.isinf(model.row_upper), ">", "="))
-        solver.addMConstr(model.matrix, variables, senses, np.where(at_most, model.row_upper, model.row_lower))
+        solver.addMConstr(
+            model.matrix, variables, senses, np.where(at_most, model.row_upper, model.row_lower)
+        )
         return variables
 
     def _result(self, solver: Any, variables: Any) -> Result:
@@ -80,9 +84,13 @@ class Gurobi:
         elif solver.Status in (codes.TIME_LIMIT, codes.NODE_LIMIT, codes.ITERATION_LIMIT, codes.WORK_LIMIT):
             status = Status.LIMIT_WITH_SOLUTION if solver.SolCount else Status.LIMIT_WITHOUT_SOLUTION
         else:
-            status = Status.INFEASIBLE if solver.Status in (codes.INFEASIBLE, codes.INF_OR_UNBD) else Status.ERROR
+            status = (
+                Status.INFEASIBLE if solver.Status in (codes.INFEASIBLE, codes.INF_OR_UNBD) else Status.ERROR
+            )
         if not status.has_solution:
             return Result(status, detail=f"Gurobi status {solver.Status}")
         if solver.IsMIP:
             return Result(status, variables.X, solver.ObjVal, solver.ObjBound, int(solver.NodeCount))
-        return Result(status, variables.X, solver.ObjVal, solver.ObjVal if status is Status.OPTIMAL else np.inf)
+        return Result(
+            status, variables.X, solver.ObjVal, solver.ObjVal if status is Status.OPTIMAL else np.inf
+        )

@@ -63,7 +63,9 @@ def add_network(builder: Builder, problem: Problem, flows: list[Flows]) -> None:
     if cable_efficiency < 1 and most_in_mw[OFFSHORE]:
         _one_way(builder, "cable", wasteful, ashore, most_ashore_mw, seaward, most_seaward_mw)
 
-    builder.reward([(sold, problem.price * problem.step_hours), (bought, -problem.price * problem.step_hours)])
+    builder.reward(
+        [(sold, problem.price * problem.step_hours), (bought, -problem.price * problem.step_hours)]
+    )
     bound = problem.penalty_per_mwh > 0
     deviation = builder.add("deviation_mw", (int(bound.sum()), 2))
     position_mw = problem.position_mw[bound]
@@ -75,11 +77,19 @@ def add_network(builder: Builder, problem: Problem, flows: list[Flows]) -> None:
 
 
 def _one_way(
-    builder: Builder, name: str, where: NDArray[np.bool_], out: Index, most_out: Floats, back: Index, most_back: Floats
+    builder: Builder,
+    name: str,
+    where: NDArray[np.bool_],
+    out: Index,
+    most_out: Floats,
+    back: Index,
+    most_back: Floats,
 ) -> None:
     outward = builder.add(f"{name}_outward", int(where.sum()), upper=1, integer=True)
     builder.require(f"{name}_out_only", [(out[where], 1), (outward, -most_out[where])], upper=0)
-    builder.require(f"{name}_back_only", [(back[where], 1), (outward, most_back[where])], upper=most_back[where])
+    builder.require(
+        f"{name}_back_only", [(back[where], 1), (outward, most_back[where])], upper=most_back[where]
+    )
 
 
 def add_operation(builder: Builder, problem: Problem, storage: Storage, flows: Flows) -> None:

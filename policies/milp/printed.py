@@ -70,9 +70,13 @@ def _add_direction(
     builder.require(f"{name}_power_sum", [(power, -1), (piece, 1)], 0, 0)
     for row, most in enumerate(cell[:, -1]):
         builder.require(f"{name}_limit{row}_above", [(limit, 1), (in_bin[:, row], big_m)], upper=most + big_m)
-        builder.require(f"{name}_limit{row}_below", [(limit, 1), (in_bin[:, row], -big_m)], lower=most - big_m)
+        builder.require(
+            f"{name}_limit{row}_below", [(limit, 1), (in_bin[:, row], -big_m)], lower=most - big_m
+        )
         for part, width in enumerate(widths[row]):
-            builder.require(f"{name}_piece{row}_{part}", [(piece[:, row, part], 1), (in_bin[:, row], -width)], upper=0)
+            builder.require(
+                f"{name}_piece{row}_{part}", [(piece[:, row, part], 1), (in_bin[:, row], -width)], upper=0
+            )
 
     full = builder.add(f"{name}_piece_full", (len(ordered), widths.shape[1] - 1), upper=1, integer=True)
     for part in range(widths.shape[1] - 1):

@@ -26,7 +26,9 @@ class Backend(Protocol):
     ) -> Result: ...
 
 
-def solve_milp(problem: Problem, backend: Backend, options: Options, formulation: str = "compact") -> Solution:
+def solve_milp(
+    problem: Problem, backend: Backend, options: Options, formulation: str = "compact"
+) -> Solution:
     """Tuned, this tries to prove the dynamic programme's plan optimal before it branches."""
     started = perf_counter()
     model = FORMULATIONS[formulation](problem)
@@ -65,7 +67,9 @@ def _schedule(problem: Problem, model: Model, values: Floats) -> Solution:
     powers, paths = [], []
     for storage in problem.storages:
         site, curves = SITES[storage.site], storage.curves
-        path = np.clip(values[model.variables[f"{site}_level"]] + curves.soc_min, curves.soc_min, curves.soc_max)
+        path = np.clip(
+            values[model.variables[f"{site}_level"]] + curves.soc_min, curves.soc_min, curves.soc_max
+        )
         rate = -np.diff(path) / problem.step_hours
         rate[np.abs(np.diff(path)) < SOLVER_NOISE_SOC] = 0.0
         rows = values[model.variables[f"{site}_bin"]].argmax(axis=1)
@@ -86,7 +90,9 @@ def _binaries_of(problem: Problem, model: Model, plan: Solution) -> tuple[Index,
     for storage, power_mw, soc in zip(problem.storages, plan.power_mw, plan.soc, strict=True):
         path, edges = np.append(storage.soc, soc), storage.curves.edges[:, None]
         mean = (path[1:] + path[:-1]) / 2
-        miss = np.abs(_terminal_by_bin(storage, -np.diff(path) / problem.step_hours) - power_mw / storage.capacity_mwh)
+        miss = np.abs(
+            _terminal_by_bin(storage, -np.diff(path) / problem.step_hours) - power_mw / storage.capacity_mwh
+        )
         miss[(mean < edges[:-1] - SOLVER_NOISE_SOC) | (mean > edges[1:] + SOLVER_NOISE_SOC)] = np.inf
         indices.append(model.variables[f"{SITES[storage.site]}_bin"].ravel())
         values.append(np.eye(len(miss))[miss.argmin(axis=0)].ravel())

@@ -1,0 +1,1 @@
+"""Perfect foresight: the best schedule for a whole period, and a proved bound on any schedule."""

@@ -1,0 +1,211 @@
+"""A proved upper bound on the net revenue of any schedule.
+
+The whole period's MILP is relaxed to a linear programme in which capacity is a variable that fades. That
+is solved a few days at a time, last days first. Each piece is paid for what it leaves behind by tangents
+to the next piece's value, and a tangent to a concave function never lies below it.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from battery.arrays import Floats
+from battery.network import OFFSHORE, SITES
+from battery.spec import Battery
+from markets.errors import RunError
+from policies.foresight.schedule import Foreseen, Period
+from policies.milp import highs
+from policies.milp.compact import add_cells
+from policies.milp.model import Builder, Index, Model, scaled
+from policies.milp.plant import Flows, add_network, add_operation
+from policies.window import BatteryView
+
+PIECE_INTERVALS = 96
+TANGENT_LEVELS = (0.0, 0.5, 1.0)
+# The solver's tolerances are far inside this share of the cells' cost.
+SAFETY = 1e-8
+
+
+class Tangents(NamedTuple):
+    """Upper bounds on the value to come. The state is each battery's level, then its cycle fade."""
+
+    heights: Floats
+    slopes: Floats
+
+
+def net_bound(period: Period, foreseen: Sequence[Foreseen]) -> float:
+    """`foreseen` only says where to take tangents and how to price wear. Any schedule gives a valid bound.
+
+    Renewal makes capacity rise, which no linear model follows. So each battery is either never renewed, or
+    has its full rating throughout and fades by at least one life. The bound is the largest of these cases.
+    """
+    days = period.day_starts[-1] * period.problem.step_hours / 24
+    options = [_renewal_cases(battery.spec, days) for battery in period.batteries]
+    best = -np.inf
+    for renewed in product(*options):
+        if _crude_bound(period, renewed, days) > best:
+            best = max(best, _case_bound(period, foreseen, renewed, days))
+    return float(best + SAFETY * sum(battery.spec.cells_cost for battery in period.batteries))
+
+
+def _renewal_cases(spec: Battery, days: float) -> tuple[bool, ...]:
+    if spec.ageing == "none" or spec.at_end_of_life == "continue":
+        return (False,)
+    return (True,) if _calendar_rate(spec) * (days - 1.05) >= 1 - spec.end_of_life else (False, True)
+
+
+def _calendar_rate(spec: Battery) -> float:
+    """A daily fade that the battery cannot avoid. Schmalstieg's law has no linear floor."""
+    return 0.0 if spec.ageing == "schmalstieg" else spec.calendar_fade_per_day
+
+
+def _least_fade(spec: Battery, renewed: bool, days: float) -> float:
+    return max(_calendar_rate(spec) * days, 1 - spec.end_of_life if renewed else 0.0)
+
+
+def _crude_bound(period: Period, renewed: Sequence[bool], days: float) -> float:
+    """Lossless batteries that catch every rise in price, and also charge for nothing wherever the price is
+    negative or the wind is curtailed. It spares solving a case that cannot matter."""
+    problem, total = period.problem, 0.0
+    through = problem.network.cable_efficiency * problem.network.line_efficiency
+    rises = np.maximum(np.diff(np.maximum(problem.price, 0), prepend=0.0), 0).sum()
+    for battery, is_renewed in zip(period.batteries, renewed, strict=True):
+        spec = battery.spec
+        free = (problem.price < 0) | (
+            (problem.wind_mw >= problem.cable_mw) & (battery.site == SITES[OFFSHORE])
+        )
+        total += np.abs(problem.price[free]).sum() * problem.step_hours * spec.power_mw / through
+        total += rises * spec.usable_mwh
+        total -= spec.cells_cost * _least_fade(spec, is_renewed, days)
+    return total
+
+
+def _fade_cost(spec: Battery, seen: Foreseen, renewed: bool, days: float) -> tuple[float, float]:
+    """A constant, and a price on cycle fade, that together never exceed the true cost of fade."""
+    least = _least_fade(spec, renewed, days)
+    if spec.ageing not in ("larger", "sum", "cycle") or spec.wear_per_mwh == 0:
+        return spec.cells_cost * least, 0.0
+    # The larger of two numbers is at least any mix of them.
+    weight = min(max(seen.schedule.wear_per_mwh / spec.wear_per_mwh, 0.0), 1.0)
+    if renewed and seen.life.fade < 1 - spec.end_of_life:
+        weight = 0.0
+    calendar = spec.calendar_fade_per_day * days if spec.ageing == "sum" else 0.0
+    return spec.cells_cost * ((1 - weight) * least + weight * calendar), spec.cells_cost * weight
+
+
+def _case_bound(period: Period, foreseen: Sequence[Foreseen], renewed: Sequence[bool], days: float) -> float:
+    starts, batteries = period.day_starts, period.batteries
+    costs = [
+        _fade_cost(b.spec, seen, r, days) for b, seen, r in zip(batteries, foreseen, renewed, strict=True)
+    ]
+    slopes = np.array([[0.0] * len(batteries) + [-price for _, price in costs]])
+    tangents = Tangents(np.array([-sum(constant for constant, _ in costs)]), slopes)
+    states = _states_along(period, foreseen)
+    length = max(PIECE_INTERVALS // int(starts[1]), 1)
+    for first in reversed(range(0, len(starts) - 1, length)):
+        model, state = _piece(period, first, min(first + length, len(starts) - 1), renewed, tangents)
+        points = [states[first]]
+        for share in TANGENT_LEVELS if first else ():
+            levels = [share * (b.spec.soc_max - b.spec.soc_min) for b in batteries]
+            points.append(np.concatenate([levels, states[first, len(batteries) :]]))
+        tangents = _tangents_at(model, state, points)
+    return float(tangents.heights[0] + tangents.slopes[0] @ states[0])
+
+
+def _states_along(period: Period, foreseen: Sequence[Foreseen]) -> Floats:
+    """The state at the start of each day."""
+    levels, fades, starts = [], [], period.day_starts[:-1]
+    for battery, (schedule, life, _) in zip(period.batteries, foreseen, strict=True):
+        spec, trace = battery.spec, np.concatenate([[battery.soc], schedule.soc])
+        levels.append((trace[starts] - spec.soc_min) * life.health)
+        mwh = np.add.reduceat(np.maximum(np.diff(trace), 0), starts) * life.health * spec.energy_mwh
+        fades.append((mwh.cumsum() - mwh) * spec.cycle_fade_per_mwh)
+    return np.array(levels + fades).T
+
+
+def _piece(
+    period: Period, first: int, stop: int, renewed: Sequence[bool], after: Tangents
+) -> tuple[Model, Index]:
+    """The relaxation of some days, and the variables of its opening state."""
+    starts = period.day_starts[first : stop + 1]
+    span, whole = slice(starts[0], starts[-1]), period.problem
+    storages = tuple(
+        battery.storage()._replace(available=battery.available[span], reserve_pay=None)
+        for battery in period.batteries
+    )
+    series = (whole.price, whole.wind_mw, whole.cable_mw, whole.position_mw, whole.penalty_per_mwh)
+    problem = whole._replace(
+        storages=storages, **dict(zip(whole._fields[1:6], (s[span] for s in series), strict=True))
+    )
+    builder, flows, fades = Builder(), [], []
+    for battery, storage, is_renewed in zip(period.batteries, storages, renewed, strict=True):
+        flow, fade = _add_fading_battery(builder, battery, starts, whole.step_hours, is_renewed)
+        add_operation(builder, problem, storage, flow)
+        flows.append(flow)
+        fades.append(fade)
+    add_network(builder, problem, flows)
+
+    states = np.array([flow.level[[0, -1]] for flow in flows] + [fade[[0, -1]] for fade in fades]).T
+    to_come = builder.add("value_to_come", 1, lower=-np.inf)
+    closing = np.tile(states[1], (len(after.heights), 1))
+    builder.require(
+        "tangent", [(to_come.repeat(len(closing)), 1), (closing, -after.slopes)], upper=after.heights
+    )
+    builder.reward([(to_come, 1)])
+    return builder.finish(), states[0]
+
+
+def _add_fading_battery(
+    builder: Builder, battery: BatteryView, starts: Index, step_hours: float, renewed: bool
+) -> tuple[Flows, Index]:
+    """Equations (20)-(26) per MWh of rated energy. Returns the flows, and cycle fade at each midnight."""
+    spec, site, lengths = battery.spec, battery.site, np.diff(starts)
+    calendar = np.zeros(len(lengths)) if renewed else _calendar_rate(spec) * starts[:-1] * step_hours / 24
+    health = builder.add(f"{site}_health", len(lengths), upper=np.maximum(1 - calendar, 0))
+    fade = builder.add(f"{site}_cycle_fade", len(starts), lower=-np.inf)
+    linear = spec.ageing in ("none", "larger", "sum", "cycle")
+
+    # Energy goes with the capacity lost overnight. The first interval may shed any that it is handed.
+    width, most_leak = spec.soc_max - spec.soc_min, np.zeros(lengths.sum())
+    most_daily_mwh = min(spec.power_mw * 25, spec.energy_mwh * width * lengths.max())
+    most_daily_fade = spec.calendar_fade_per_day * 25 / 24 + spec.cycle_fade_per_mwh * most_daily_mwh
+    most_leak[starts[:-1] - starts[0]] = width * (most_daily_fade if linear else 1.0)
+    most_leak[0] = np.inf
+    leak = builder.add(f"{site}_leak", len(most_leak), upper=most_leak)
+    flows = add_cells(builder, site, battery.curves, len(most_leak), step_hours, leak)
+    builder.require(
+        f"{site}_one_bin", [(builder.variables[f"{site}_bin"], 1), (health.repeat(lengths), -1)], 0, 0
+    )
+
+    for day in range(len(lengths)):
+        today = slice(starts[day] - starts[0], starts[day + 1] - starts[0])
+        charge = [(index[None, today], rate) for index, rate in flows.charge]
+        worn = scaled(charge, -step_hours * spec.energy_mwh * spec.cycle_fade_per_mwh)
+        builder.require(f"{site}_day{day}_fade", [(fade[[day + 1]], 1), (fade[[day]], -1), *worn], 0, 0)
+    if linear and not renewed and spec.ageing != "none":
+        # A cheap way out keeps every opening state feasible, and can only raise the bound.
+        spare = builder.add(f"{site}_spare_health", len(lengths))
+        builder.reward([(spare, -spec.cells_cost - 1e3 * spec.energy_mwh)])
+        most = 1 - calendar if spec.ageing == "sum" else 1.0
+        builder.require(f"{site}_cycle_health", [(health, 1), (fade[:-1], 1), (spare, -1)], upper=most)
+    return flows, fade
+
+
+def _tangents_at(model: Model, state: Index, points: list[Floats]) -> Tangents:
+    solver = highs.load(model, relax=True)
+    solver.setOptionValue("presolve", "off")
+    heights, slopes = [], []
+    for point in points:
+        solver.changeColsBounds(len(state), state.astype(np.int32), point, point)
+        highs.run(solver)
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            ended = solver.modelStatusToString(solver.getModelStatus())
+            raise RunError(
+                f"HiGHS could not prove the bound ({ended}); set policy.bound = false to do without"
+            )
+        slopes.append(np.array(solver.getSolution().col_dual)[state])
+        heights.append(solver.getObjectiveValue() - slopes[-1] @ point)
+    return Tangents(np.array(heights), np.array(slopes))

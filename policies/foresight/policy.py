@@ -1,0 +1,50 @@
+"""Perfect foresight as a policy."""
+
+from time import perf_counter
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import model_validator
+
+from policies.base import Policy
+from policies.foresight.schedule import Period, foresee
+from policies.problem import Solution, Status
+from policies.window import Plan, Window
+
+_OVERRULED = ("forecast", "wind_forecast", "prices_known", "replan_minutes", "planning_efficiency")
+
+
+class PerfectForesight(Policy):
+    """One optimisation over the whole period, which knows every price, wind speed and outage.
+
+    With `wear` at "calendar" or "adaptive" it aims at the true net revenue. The other rules give the paper's
+    simpler models. It has no use for forecasts, a horizon or re-planning, and drops those keys.
+    """
+
+    has_hindsight: ClassVar[bool] = True
+
+    bound: bool = True
+    """Also prove an upper bound on the net revenue of any policy."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _know_everything(cls, given: Any) -> Any:
+        return {k: v for k, v in given.items() if k not in _OVERRULED} if isinstance(given, dict) else given
+
+    def plan(self, window: Window) -> Plan:
+        memory = window.memory
+        if "soc" not in memory:
+            memory.update(self._optimise(window))
+        today = slice(window.start - memory["start"], window.start - memory["start"] + window.committed)
+        capacity_mwh = np.array([[battery.capacity_mwh] for battery in window.batteries])
+        return Plan(memory["power"][:, today] * capacity_mwh, memory["soc"][:, today])
+
+    def _optimise(self, window: Window) -> dict[str, Any]:
+        started = perf_counter()
+        day_starts = np.array(window.calendar.day_starts[window.day :]) - window.start
+        period = Period(window.problem(()), window.batteries, day_starts)
+        schedules = [each.schedule for each in foresee(period, self.wear, window.solver.settings.levels)]
+        power, soc = np.array([each.power for each in schedules]), np.array([each.soc for each in schedules])
+        solution = Solution("dp", Status.OPTIMAL, solve_seconds=perf_counter() - started)
+        window.solver.record(period.problem, solution)
+        return {"start": window.start, "power": power, "soc": soc}

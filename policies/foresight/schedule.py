@@ -1,0 +1,122 @@
+"""One dynamic programme over the whole period, with fade coupled across its days."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from battery.ageing import age, free_cycling_mwh, needs_renewal, renew
+from battery.arrays import Floats
+from markets.calendar import Integers
+from policies.base import Wear
+from policies.dp import step
+from policies.dp.single import Programme, Schedule
+from policies.problem import Problem
+from policies.window import BatteryView
+
+ROUNDS = 3
+# Ageing that is not linear in throughput has no exact price, so these shares of the linear cost are tried.
+TRIAL_SHARES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
+
+
+class Period(NamedTuple):
+    """Whole days, known in full. `problem` has no storages; `day_starts` ends with the length."""
+
+    problem: Problem
+    batteries: tuple[BatteryView, ...]
+    day_starts: Integers
+
+
+class Life(NamedTuple):
+    """How a battery ages along a schedule."""
+
+    health: Floats
+    """On each day."""
+    fade: float
+    cycle_led: Floats
+    """1 on the days when more cycling would have meant less capacity."""
+
+
+class Foreseen(NamedTuple):
+    schedule: Schedule
+    life: Life
+    power_mw: Floats
+
+
+def foresee(
+    period: Period, wear: Wear = "calendar", levels: int | None = None, rounds: int = ROUNDS
+) -> list[Foreseen]:
+    """A schedule for each battery. Two batteries take turns, each with the other's power fixed."""
+    count = len(period.batteries)
+    found: dict[int, Foreseen] = {}
+    for index in (0,) if count == 1 else (1, 0, 1):
+        battery = period.batteries[index]
+        programme = Programme(period.problem, battery.storage(), levels)
+        if 1 - index in found:
+            programme.conditions[step.OTHER] = found[1 - index].power_mw
+        if wear in ("calendar", "adaptive") and battery.spec.ageing in ("rainflow", "schmalstieg"):
+            trials = [_settle(programme, period, battery, share, rounds) for share in TRIAL_SHARES]
+            cost = battery.spec.cells_cost
+            found[index] = max(
+                trials, key=lambda each: each.schedule.value_before_wear - cost * each.life.fade
+            )
+        else:
+            found[index] = _settle(programme, period, battery, wear, rounds)
+    return [found[index] for index in range(count)]
+
+
+def _settle(programme: Programme, period: Period, battery: BatteryView, wear: Wear, rounds: int) -> Foreseen:
+    """Plan, age along the plan, and plan again on the capacity that results."""
+    spec, lengths = battery.spec, np.diff(period.day_starts)
+    exact = wear in ("calendar", "adaptive")
+    share = {"ignore": 0.0}.get(wear, 1.0) if isinstance(wear, str) else wear
+    days = period.day_starts[-1] * period.problem.step_hours / 24
+    free_mwh = free_cycling_mwh(spec, battery.state, days) if exact else 0.0
+    programme.storage = battery.storage(share * spec.wear_per_mwh, free_mwh)
+    life = age_along(period, battery, np.full(period.day_starts[-1], battery.soc))
+    programme.conditions[step.EXTRA_WEAR] = 0.0
+    for _ in range(rounds):
+        programme.conditions[step.CAPACITY] = (life.health * spec.energy_mwh).repeat(lengths)
+        schedule = programme.solve()
+        before, life = life, age_along(period, battery, schedule.soc)
+        if np.array_equal(before.health, life.health):
+            break
+        if exact:
+            programme.conditions[step.EXTRA_WEAR] = _lost_earnings(period, battery, schedule, life).repeat(
+                lengths
+            )
+    return Foreseen(schedule, life, schedule.power * (life.health * spec.energy_mwh).repeat(lengths))
+
+
+def age_along(period: Period, battery: BatteryView, soc: Floats) -> Life:
+    spec, state, starts = battery.spec, battery.state, period.day_starts.tolist()
+    trace = np.concatenate([[state.soc], soc])
+    cycles = np.add.reduceat(np.maximum(np.diff(trace), 0), starts[:-1]).tolist()
+    health, cycle_led = np.empty((2, len(cycles)))
+    for day, cycled in enumerate(cycles):
+        if needs_renewal(spec, state):
+            state, _ = renew(spec, state)
+        health[day] = max(state.health, 1e-3)
+        cycle_led[day] = spec.ageing != "larger" or state.cycle_fade > state.calendar_fade
+        days = (starts[day + 1] - starts[day]) * period.problem.step_hours / 24
+        state = age(
+            spec,
+            state,
+            trace[starts[day] : starts[day + 1] + 1],
+            cycled * spec.energy_mwh * health[day],
+            days,
+        )
+    return Life(health, state.fade + state.retired_fade, cycle_led)
+
+
+def _lost_earnings(period: Period, battery: BatteryView, schedule: Schedule, life: Life) -> Floats:
+    """What one more MWh of cycling on each day takes from later days, by leaving them less capacity."""
+    spec, problem = battery.spec, period.problem
+    stored = np.diff(schedule.soc, prepend=battery.soc)
+    earned = problem.price * schedule.power * problem.step_hours + spec.vom_per_mwh * np.minimum(stored, 0)
+    earned -= schedule.wear_per_mwh * np.maximum(stored, 0)
+    by_day = np.add.reduceat(earned, period.day_starts[:-1]) * life.cycle_led * spec.energy_mwh
+    lost = np.zeros(len(by_day))
+    renewals = np.flatnonzero(np.diff(life.health) > 0) + 1
+    for days in np.split(np.arange(len(by_day)), renewals):
+        lost[days] = by_day[days].sum() - by_day[days].cumsum()
+    return np.maximum(lost, 0) * spec.cycle_fade_per_mwh

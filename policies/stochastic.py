@@ -1,0 +1,171 @@
+"""A stochastic dynamic programme for real-time prices."""
+
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from battery.arrays import Floats
+from battery.compiled import compiled
+from markets.errors import InputError
+from markets.forecasts.spec import Forecast
+from policies.base import Policy, Wear
+from policies.dp import step
+from policies.dp.backward import backward
+from policies.dp.forward import forward
+from policies.dp.single import Programme
+from policies.rolling import value_of_stored_energy
+from policies.wear import price_wear
+from policies.window import BatteryView, Plan, Window
+
+# Each hour's counts lean on those of all hours, which are given the weight of this many observations.
+POOLED_WEIGHT = 30.0
+
+
+class Chain(NamedTuple):
+    """A Markov chain of the real-time price less the day-ahead one."""
+
+    edges: Floats
+    spreads: Floats
+    transitions: Floats
+    """Chances by hour of the day, node, and next node."""
+
+
+class Valuation(NamedTuple):
+    start: int
+    programme: Programme
+    terms: step.Terms
+    values: Floats
+    """The expected value still to come, by interval, its node, and the level at its end."""
+
+
+class StochasticProgramme(Policy):
+    """Trades each interval at its real-time price, against the expected value of the energy in store.
+
+    Each midnight it learns from the past how the spread over day-ahead prices moves, and values the day.
+    """
+
+    forecast: Forecast = Forecast(name="persistence")
+    bid: bool = False
+    replan_minutes: int | None = Field(5, ge=5, le=1440)
+    wear: Wear = "adaptive"
+    end_value: float | Literal["auto"] = "auto"
+    nodes: int = Field(15, ge=3, le=61)
+    """How many values the spread can take."""
+    training_days: int = Field(365, ge=1, le=730)
+    """How much of the past it learns from."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.bid or self.replan_minutes != 5:
+            raise ValueError(
+                "the stochastic programme acts in every interval; leave out bid and replan_minutes"
+            )
+        return self
+
+    def plan(self, window: Window) -> Plan:
+        real_time = window.published.real_time
+        if real_time is None:
+            raise InputError('policy "stochastic" needs market.real_time')
+        if "valuations" not in window.scratch:
+            chain = window.scratch["chain"] = self._learn(window)
+            window.scratch["valuations"] = [self._value(window, each, chain) for each in window.batteries]
+        spread = real_time.values[window.start] - window.published.day_ahead.values[window.start]
+        node = int(window.scratch["chain"].edges.searchsorted(spread))
+
+        power_mw, soc = np.zeros((2, len(window.batteries), 1))
+        for index, battery in enumerate(window.batteries):
+            start, programme, terms, values = window.scratch["valuations"][index]
+            now = programme.conditions[:, window.start - start, None].copy()
+            now[step.PRICE], now[step.OTHER] = window.price[0], power_mw[0]
+            now[step.WIND], now[step.CABLE] = window.wind_mw[0], window.cable_mw[0]
+            now[step.AVAILABLE] = battery.available[0]
+            ahead = values[window.start - start, node][None].repeat(2, axis=0)
+            forward(now, terms, *programme.curves, ahead, battery.soc, power_mw[index], soc[index])
+            power_mw[index] *= battery.capacity_mwh
+        return Plan(power_mw, soc)
+
+    def _learn(self, window: Window) -> Chain:
+        calendar, (day_ahead, real_time, _) = window.calendar, window.published
+        assert real_time is not None
+        past = slice(calendar.day_starts[max(window.day - self.training_days, 0)], window.start + 1)
+        spread = real_time.values[past] - day_ahead.values[past]
+        seen = ~np.isnan(spread)
+        # Nodes crowd into the tails, where the money is.
+        shares = (1 + np.tanh(np.linspace(-2.6, 2.6, self.nodes - 1))) / 2
+        edges = np.quantile(spread[seen], shares)
+        node = edges.searchsorted(np.nan_to_num(spread))
+        visits = np.bincount(node[seen], minlength=self.nodes)
+        spreads = np.bincount(node[seen], spread[seen], self.nodes) / np.maximum(visits, 1)
+
+        hour = calendar.slot_of[past] * calendar.step_s // 3600
+        moves = ((hour[:-1] * self.nodes + node[:-1]) * self.nodes + node[1:])[seen[:-1] & seen[1:]]
+        counts = np.bincount(moves, minlength=24 * self.nodes**2).reshape(24, self.nodes, self.nodes)
+        pooled = counts.sum(axis=0) + visits / visits.sum()
+        blended = counts + POOLED_WEIGHT * pooled / pooled.sum(axis=1, keepdims=True)
+        return Chain(edges, spreads, blended / blended.sum(axis=2, keepdims=True))
+
+    def _value(self, window: Window, battery: BatteryView, chain: Chain) -> Valuation:
+        wear_per_mwh, free_mwh = price_wear(self.wear, window, battery)
+        wear_per_mwh = 0.0 if free_mwh > battery.capacity_mwh else wear_per_mwh
+        end_value = value_of_stored_energy(self, window, battery, wear_per_mwh)
+        programme = Programme(window.problem(()), battery.storage(), window.solver.settings.levels)
+        known = window.published.day_ahead.values[window.start : window.stop]
+        programme.conditions[step.PRICE, : len(known)] = known
+        hours = window.calendar.slot_of[window.start : window.stop] * window.calendar.step_s // 3600
+        terms, end_values = (
+            programme.terms(wear_per_mwh),
+            programme.grid.soc * end_value * battery.capacity_mwh,
+        )
+        today = window.calendar.day_starts[window.day + 1] - window.start
+        values = _expected_values(
+            programme.conditions,
+            terms,
+            *programme.curves,
+            *programme.grid,
+            end_values,
+            *chain[1:],
+            hours,
+            today,
+        )
+        return Valuation(window.start, programme, terms, values)
+
+
+@compiled
+def _expected_values(
+    conditions: Floats,
+    terms: step.Terms,
+    edges: Floats,
+    cell: Floats,
+    terminal: Floats,
+    grid_soc: Floats,
+    moves: Floats,
+    end_values: Floats,
+    spreads: Floats,
+    transitions: Floats,
+    hours: np.ndarray,
+    kept: int,
+) -> Floats:
+    nodes, levels = len(spreads), len(grid_soc)
+    values, before, after = np.empty((kept, nodes, levels)), np.empty((nodes, levels)), np.empty(levels)
+    one = np.empty((conditions.shape[0], 1))
+    expected = np.zeros((nodes, levels)) + end_values
+    for t in range(conditions.shape[1] - 1, -1, -1):
+        for node in range(nodes):
+            for row in range(len(one)):
+                one[row, 0] = conditions[row, t]
+            one[step.PRICE, 0] += spreads[node]
+            for level in range(levels):
+                after[level] = expected[node, level]
+            best = backward(one, terms, edges, cell, terminal, grid_soc, moves, after)
+            for level in range(levels):
+                before[node, level] = best[0, level]
+                if t < kept:
+                    values[t, node, level] = after[level]
+        expected[:] = 0.0
+        for node in range(nodes):
+            for following in range(nodes):
+                chance = transitions[hours[max(t - 1, 0)], node, following]
+                for level in range(levels):
+                    expected[node, level] += chance * before[following, level]
+    return values

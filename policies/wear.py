@@ -1,0 +1,95 @@
+"""The wear rules: what a plan pays for each MWh into the cells, and how many are free."""
+
+import numpy as np
+
+from battery.ageing import free_cycling_mwh
+from battery.arrays import Floats
+from policies.base import Wear
+from policies.dp.single import Programme
+from policies.problem import Problem
+from policies.window import BatteryView, Window
+
+# The shares of the full cost at which `adaptive` keeps count of how much would be cycled.
+LADDER = np.array([0.0, 0.15, 0.3, 0.45, 0.6, 0.8, 1.0])
+REMEMBERED_DAYS = 365
+# Until the past says otherwise, these many days are taken to have cycled as a typical market does.
+PRIOR_DAYS = 14
+
+
+def price_wear(rule: Wear, window: Window, battery: BatteryView) -> tuple[float, float]:
+    """The price for each MWh, and the MWh that are free in this window."""
+    full = battery.spec.wear_per_mwh
+    if rule == "ignore":
+        return 0.0, 0.0
+    if not isinstance(rule, str):
+        return rule * full, 0.0
+    if rule == "throughput" or battery.spec.ageing != "larger":
+        return full, 0.0
+    if rule == "adaptive":
+        return _adaptive_share(window, battery) * full, 0.0
+    since_midnight = window.stop - window.calendar.day_starts[window.day]
+    return full, _allowance_mwh(battery, since_midnight * window.step_hours / 24)
+
+
+def _allowance_mwh(battery: BatteryView, days: float) -> float:
+    return max(free_cycling_mwh(battery.spec, battery.state, days) - battery.charged_today_mwh, 0.0)
+
+
+def _adaptive_share(window: Window, battery: BatteryView) -> float:
+    """The share at which the past year's rate of cycling would just use the calendar allowance.
+
+    Each day is also planned at every share on the ladder, which traces how cycling falls as wear costs more.
+    """
+    learned = window.memory.setdefault(f"adaptive_{battery.site}", {})
+    if not learned:
+        learned.update(day=-1, cycled=_history(window, battery), soc=np.full(len(LADDER), battery.soc))
+    if learned["day"] < window.day:
+        today = _rehearse(window, battery, learned["soc"])
+        learned.update(day=window.day, cycled=np.vstack([learned["cycled"][1 - REMEMBERED_DAYS :], today]))
+        days = min(window.calendar.days - window.day, REMEMBERED_DAYS)
+        wanted = _allowance_mwh(battery, days) / days / battery.capacity_mwh
+        steady = (
+            battery.spec.calendar_fade_per_day / battery.spec.cycle_fade_per_mwh / battery.spec.energy_mwh
+        )
+        prior_days = max(PRIOR_DAYS - len(learned["cycled"]) / 4, 0)
+        total = learned["cycled"].sum(axis=0) + prior_days * steady * (1.7 - LADDER)
+        rates = np.minimum.accumulate(total / (len(learned["cycled"]) + prior_days))
+        learned["share"] = float(np.interp(-wanted, -rates, LADDER))
+    return float(learned["share"])
+
+
+def _rehearse(window: Window, battery: BatteryView, soc: Floats) -> Floats:
+    """Today's cycles at each share, each from where that share left off. Updates `soc`."""
+    today = window.calendar.day_starts[window.day + 1] - window.start
+    cycled = np.empty(len(LADDER))
+    programme = Programme(window.problem(()), battery.storage(), window.solver.settings.levels)
+    for rung, share in enumerate(LADDER):
+        programme.storage = programme.storage._replace(soc=float(soc[rung]))
+        path = programme.at_wear_price(share * battery.spec.wear_per_mwh).soc[:today]
+        cycled[rung] = max(path[0] - soc[rung], 0.0) + np.maximum(path[1:] - path[:-1], 0).sum()
+        soc[rung] = path[-1]
+    return cycled
+
+
+def _history(window: Window, battery: BatteryView) -> Floats:
+    """A row of cycles by share for each of the last year's days whose prices have been published."""
+    calendar, published = window.calendar, window.published
+    feed = published.real_time if window.stage == "replan" and published.real_time else published.day_ahead
+    starts = np.array(calendar.day_starts[max(window.day - REMEMBERED_DAYS, 0) : window.day + 1])
+    starts = starts[starts <= feed.until]
+    known = [
+        day
+        for day in range(len(starts) - 1)
+        if not np.isnan(feed.values[starts[day] : starts[day + 1]]).any()
+    ]
+    if not known:
+        return np.empty((0, len(LADDER)))
+    price = np.concatenate([feed.values[starts[day] : starts[day + 1]] for day in known])
+    seams = np.cumsum(np.diff(starts)[known]) - np.diff(starts)[known]
+    zeros = np.zeros(len(price))
+    wind_mw, cable_mw = zeros + window.wind_mw.mean(), zeros + window.cable_mw.max()
+    problem = Problem(window.step_hours, price, wind_mw, cable_mw, zeros, zeros, window.network, ())
+    storage = battery._replace(available=zeros + 1, reserve_pay=None).storage()
+    programme = Programme(problem, storage, window.solver.settings.levels)
+    paths = [programme.at_wear_price(share * battery.spec.wear_per_mwh).soc for share in LADDER]
+    return np.add.reduceat(np.maximum(np.diff(paths, prepend=battery.soc), 0), seams, axis=1).T

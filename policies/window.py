@@ -1,0 +1,140 @@
+"""What a policy is shown, and what it answers."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from battery.arrays import Floats
+from battery.curves import Curves
+from battery.network import SITES, Network
+from battery.spec import Battery
+from battery.state import BatteryState
+from markets.calendar import Calendar
+from markets.forecasts.base import Feed
+from policies.problem import Problem, Storage
+from policies.solver import Solver
+
+
+class Plan(NamedTuple):
+    """Set-points from the window's start, for at least its `committed` intervals."""
+
+    power_mw: ArrayLike
+    """AC power, positive when discharging: one row for each battery, or a flat list if there is one."""
+    soc: ArrayLike | None = None
+    """The state of charge expected after each interval. It only settles which bin is meant at an edge."""
+
+
+class BatteryView(NamedTuple):
+    """A battery as the operator expects it to be at the window's start."""
+
+    site: str
+    spec: Battery
+    curves: Curves
+    state: BatteryState
+    available: Floats
+    """1 in each interval of the window, or 0 during a known outage."""
+    charged_today_mwh: float = 0.0
+    """Energy into the cells since midnight, which `state` does not count yet."""
+    reserve_soc: float = 0.0
+    reserve_pay: Floats | None = None
+    """What the capacity market pays for each interval that ends at or above `reserve_soc`."""
+
+    @property
+    def soc(self) -> float:
+        return self.state.soc
+
+    @property
+    def capacity_mwh(self) -> float:
+        return self.spec.energy_mwh * self.state.health
+
+    @property
+    def power_mw(self) -> float:
+        return self.spec.power_mw * self.state.health
+
+    def storage(self, wear_per_mwh: float = 0.0, free_mwh: float = 0.0, end_value: float = 0.0) -> Storage:
+        return Storage(
+            SITES.index(self.site),
+            self.curves,
+            self.capacity_mwh,
+            self.state.soc,
+            self.available,
+            self.spec.vom_per_mwh,
+            wear_per_mwh,
+            free_mwh,
+            end_value,
+            self.reserve_soc,
+            None if self.reserve_pay is None else self.reserve_pay * self.available,
+        )
+
+
+class Published(NamedTuple):
+    """All that has been published so far. `real_time` is None where there is no such market."""
+
+    day_ahead: Feed
+    real_time: Feed | None
+    wind_mw: Feed
+
+
+@dataclass(slots=True)
+class Window:
+    """Everything known at one decision. Arrays have a value for each interval and must not be changed."""
+
+    stage: Literal["bid", "replan"]
+    """Whether the plan becomes a day-ahead position, or only changes what the batteries do."""
+    calendar: Calendar
+    start: int
+    """The window's first interval, on `calendar`."""
+    committed: int
+    """How many intervals will be carried out. The rest is look-ahead."""
+    price: Floats
+    """Expected prices: day-ahead ones for a bid, and those that settle deviations for a re-plan."""
+    wind_mw: Floats
+    cable_mw: Floats
+    position_mw: Floats
+    penalty_per_mwh: Floats
+    network: Network
+    batteries: tuple[BatteryView, ...]
+    published: Published
+    solver: Solver
+    memory: dict[str, Any]
+    """The policy's own state, which survives a resume: numbers, text, lists, dicts and numpy arrays."""
+    scratch: dict[str, Any]
+    """Room for anything else, emptied each midnight."""
+
+    @property
+    def step_hours(self) -> float:
+        return self.calendar.step_hours
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.price)
+
+    @property
+    def day(self) -> int:
+        return int(self.calendar.day_of[self.start])
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        """When each interval starts, in local time."""
+        return self.calendar.times(self.start, self.stop)
+
+    def past(self, series: Literal["day_ahead", "real_time", "wind_mw"] = "day_ahead") -> pd.Series:
+        """A copy of everything published about a series, by local time."""
+        feed = getattr(self.published, series)
+        values = np.empty(0) if feed is None else feed.values.copy()
+        return pd.Series(values, self.calendar.times(0, len(values)), name=series).dropna()
+
+    def problem(self, storages: tuple[Storage, ...]) -> Problem:
+        return Problem(
+            self.calendar.step_hours,
+            self.price,
+            self.wind_mw,
+            self.cable_mw,
+            self.position_mw,
+            self.penalty_per_mwh,
+            self.network,
+            storages,
+        )
