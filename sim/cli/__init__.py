@@ -1,0 +1,19 @@
+"""The `windbank` command. Each command imports what it needs only when it runs."""
+
+import sys
+
+
+def main() -> None:
+    """Exits with 2 for bad input, 1 for a failed run, and 130 if interrupted."""
+    from markets.errors import InputError, WindbankError
+    from sim.cli.app import app
+    from sim.cli.console import say
+
+    try:
+        app(prog_name="windbank")
+    except WindbankError as error:
+        say(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        say("Error: there is not enough memory; shorten the period or set a longer step_minutes")
+        sys.exit(1)

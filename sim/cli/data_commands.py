@@ -1,7 +1,5 @@
 """The commands that look at input files and download them."""
 
-import json
-import tomllib
 from dataclasses import asdict
 from datetime import date, datetime
 from enum import StrEnum
@@ -10,9 +8,11 @@ from typing import Annotated, Any
 
 import typer
 
+from sim.cli import console
+from sim.cli.options import AsJson, changes_from
+
 fetch_app = typer.Typer(help="Download prices from a market operator.", no_args_is_help=True)
 
-_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 _LISTED_NODES = 30
 
 
@@ -41,7 +41,7 @@ def inspect(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Any other key of a series, such as date_order=dmy."),
     ] = None,
-    as_json: _Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show how a file is understood: format, nodes, step, zone, span, gaps and range."""
     from markets.errors import InputError
@@ -51,7 +51,10 @@ def inspect(
         raise InputError(f"--capacity-mw must be above zero, not {capacity_mw}")
     keys = {"path": file, "node": node, "column": column, "timezone": timezone, "unit": unit}
     account = inspect_source(_source(keys, settings or []), quantity and quantity.value, capacity_mw)
-    typer.echo(json.dumps(account) if as_json else _printable(_account_lines(account, node is not None)))
+    if as_json:
+        console.show_json(account)
+    else:
+        console.show("\n".join(_account_lines(account, node is not None)))
 
 
 def _source(keys: dict[str, Any], settings: list[str]) -> Any:
@@ -59,26 +62,12 @@ def _source(keys: dict[str, Any], settings: list[str]) -> Any:
 
     from markets.errors import InputError
     from markets.sources import Source
+    from sim.scenario.messages import explain
 
-    known = [name for name in Source.model_fields if name not in ("path", "data")]
-    for setting in settings:
-        name, equals, text = (part.strip() for part in setting.partition("="))
-        if not equals or name not in known:
-            raise InputError(f"--set {setting!r}: give KEY=VALUE, where KEY is one of {', '.join(known)}")
-        try:
-            keys[name] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            keys[name] = text
     try:
-        return Source(**keys)
+        return Source(**keys | changes_from(settings))
     except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{first['loc'][0]}: {first['msg'].removeprefix('Value error, ')}") from None
-
-
-def _printable(lines: list[str]) -> str:
-    """Control characters in a file must not reach the terminal."""
-    return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+        raise InputError(explain(error, Source)) from None
 
 
 def _account_lines(account: dict[str, Any], node_was_chosen: bool) -> list[str]:
@@ -138,7 +127,7 @@ def nyiso(
     timeout: Annotated[float, typer.Option(help="Seconds to wait for a silent server.")] = 30.0,
     retries: Annotated[int, typer.Option(help="Further attempts after a failed download.")] = 3,
     base_url: Annotated[str | None, typer.Option(help="A mirror to use in place of NYISO's archive.")] = None,
-    as_json: _Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """Download NYISO day-ahead or real-time prices for one zone or generator."""
     from markets.nyiso import BASE_URL, Archive, default_cache, fetch_prices
@@ -153,13 +142,13 @@ def nyiso(
 
     fetched = fetch_prices(node, start.date(), end.date(), market.value, out, archive, report)
     if as_json:
-        typer.echo(json.dumps({"market": market.value, **asdict(fetched)}, default=str))
+        console.show_json({"market": market.value, **asdict(fetched)})
         return
     lines = [f"Wrote {fetched.intervals:,} {market.value} prices for {fetched.node} to {fetched.path}"]
     for label, days in (("Missing", fetched.missing_days), ("Incomplete", fetched.incomplete_days)):
         if days:
             lines.append(f"{label} days: {_day_ranges(days)}")
-    typer.echo(_printable([*lines, *fetched.notices]))
+    console.show("\n".join([*lines, *fetched.notices]))
 
 
 def _day_ranges(days: list[date]) -> str:

@@ -1,0 +1,115 @@
+"""The command that compares policies."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from markets.errors import InputError
+from sim.cli import console, options
+from sim.cli.console import columns, number
+
+if TYPE_CHECKING:
+    from sim.studies.compare import Comparison
+
+_POLICY_HELP = (
+    'A name and any changes to the [policy] table, such as "rolling wear=adaptive forecast=lear". '
+    "Give it once for each policy. Left out, five usual ones are compared."
+)
+
+
+def compare(
+    scenario: options.ScenarioFile = None,
+    policy: Annotated[
+        list[str] | None, typer.Option(metavar='"NAME KEY=VALUE..."', help=_POLICY_HELP)
+    ] = None,
+    horizons: Annotated[
+        str, typer.Option(help='Hours for the look-ahead curve, or "none".')
+    ] = "24,30,36,48,72,168",
+    settings: options.Settings = None,
+    solver: options.Solver = None,
+    csv: options.Csv = None,
+    report: options.Report = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compare policies with perfect foresight, and split the gap into its causes."""
+    from sim.results.export import write_csv
+    from sim.studies.compare import compare as run_comparison
+
+    options.check_outputs(csv, report)
+    hours = [] if horizons == "none" else [each.strip() for each in horizons.split(",")]
+    if not all(each.isdecimal() for each in hours):
+        raise InputError(f'--horizons {horizons!r}: give whole hours, such as 24,48,72, or "none"')
+    with console.working("Policies") as progress:
+        loaded = options.load_scenario(scenario, settings, solver)
+        policies = {text: _policy_keys(text) for text in policy or []}
+        result = run_comparison(
+            loaded, policies, horizons_hours=[int(each) for each in hours], progress=progress
+        )
+    if as_json:
+        console.show_json(result.summary)
+    else:
+        console.show(_describe(result))
+    if csv:
+        write_csv(result.table.join(result.gaps).reset_index(), csv)
+    if report:
+        result.report(report)
+        console.say(f"Wrote {report}")
+
+
+def _policy_keys(text: str) -> dict[str, Any]:
+    from sim.scenario.editing import parse_value
+
+    pairs = [word.partition("=") for word in text.split()]
+    if not pairs or not all(equals and value for _, equals, value in pairs[1:]):
+        raise InputError(f'--policy {text!r}: give a name, then KEY=VALUE, as in "rolling wear=adaptive"')
+    return dict((key, parse_value(value)) if equals else ("name", key) for key, equals, value in pairs)
+
+
+def _describe(result: "Comparison") -> str:
+    summary, table = result.summary, result.table
+    rows = [("Policy", "Net revenue", "Of perfect", "Cycles", "Fade", "Gap", "95% interval")]
+    for label, row in table.iterrows():
+        figures = (
+            number(row.battery_net),
+            number(row.share_of_perfect, ".1%"),
+            number(row.cycles),
+            number(row.fade, ".2%"),
+        )
+        gap = (number(row.gap), _interval(row.gap_low, row.gap_high)) if row.gap else ("", "")
+        rows.append((f"{label}{' *' if row.oracle else ''}", *figures, *gap))
+    parts = [("Policy", *(name.replace("_", " ").capitalize() for name in result.gaps))]
+    parts += [(str(label), *map(number, row)) for label, row in result.gaps.iterrows() if row.any()]
+    blocks = [
+        f"{summary['start']} to {summary['end']}{', synthetic data' if summary['synthetic'] else ''}. "
+        f"Ageing: {summary['ageing']}. Money is in {summary['currency'] or 'the currency of the prices'}.",
+        columns(rows),
+        f"* uses an oracle. No policy can exceed {number(summary['battery_net_bound'])}.",
+        "The gap to perfect foresight, split in this order:",
+        columns(parts),
+    ]
+    if len(result.differences):
+        pairs = [
+            (row.policy, f"less {row.less}", number(row.difference), _interval(row.low, row.high))
+            for row in result.differences.itertuples()
+        ]
+        blocks += ["Differences in net revenue:", columns(pairs, left=2)]
+    if len(curve := result.look_ahead):
+        low, high = curve.battery_net.min(), curve.battery_net.max()
+        points = [
+            (
+                f"{row.forecast}, {row.horizon_hours} h",
+                "#" * round(1 + 29 * (row.battery_net - low) / (high - low or 1)),
+                number(row.battery_net),
+                number(row.share_of_perfect, ".1%"),
+            )
+            for row in curve.sort_values("forecast", kind="stable").itertuples()
+        ]
+        blocks += [
+            "Net revenue of a rolling policy against its horizon (bars start at the least):",
+            columns(points, left=2),
+        ]
+    return "\n\n".join(blocks)
+
+
+def _interval(low: float, high: float) -> str:
+    return f"{number(low)} to {number(high)}" if number(low) != "-" else "too few days"

@@ -1,0 +1,61 @@
+"""The arguments that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from sim.scenario.schema import Scenario
+
+
+class SolverName(StrEnum):
+    auto = "auto"
+    gurobi = "gurobi"
+    highs = "highs"
+    dp = "dp"
+
+
+ScenarioFile = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[SCENARIO.toml]", help="Left out, it is the built-in synthetic year.", readable=False
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key, such as policy.wear=adaptive."),
+]
+Solver = Annotated[
+    SolverName | None, typer.Option(help="In place of the scenario's solver.", case_sensitive=False)
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Report = Annotated[
+    Path | None, typer.Option(metavar="FILE.html", help="Also write a report that works offline.")
+]
+Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the table as CSV.")]
+
+
+def changes_from(settings: list[str] | None, solver: SolverName | None = None) -> dict[str, Any]:
+    from sim.scenario.editing import parse_settings
+
+    return parse_settings(settings or []) | ({"solver.name": solver.value} if solver else {})
+
+
+def load_scenario(
+    file: Path | None, settings: list[str] | None, solver: SolverName | None = None
+) -> "Scenario":
+    from sim.scenario.schema import EXAMPLE, Scenario
+
+    return Scenario.from_toml(file or EXAMPLE, changes_from(settings, solver))
+
+
+def check_outputs(*paths: Path | None) -> None:
+    """Before the work, so that a mistyped folder does not cost it."""
+    from sim.files import check_target
+    from sim.results.export import check_not_a_result
+
+    for path in filter(None, paths):
+        check_target(path)
+        check_not_a_result(path)

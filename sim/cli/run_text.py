@@ -1,0 +1,110 @@
+"""A run's summary as text."""
+
+from typing import Any
+
+from sim.cli.console import columns, number
+
+
+def describe(summary: dict[str, Any]) -> str:
+    money = summary["currency"] or ""
+    heading = (
+        f"{summary['start']} to {summary['end']} ({summary['days']:,} days of "
+        f"{summary['step_minutes']}-minute steps)"
+        f"{', synthetic data' if summary['synthetic'] else ''}\n"
+        f"Design: {summary['design']}"
+    )
+    blocks = [_plant(summary, money)]
+    if summary["sites"]:
+        oracle = " (an oracle)" if summary["oracle"] else ""
+        heading += (
+            f". Policy: {summary['policy']}. Forecast: {summary['forecast']}{oracle}. "
+            f"Wear: {summary['wear']}. Ageing: {summary['ageing']}."
+        )
+        blocks = [_battery(summary, money), _investment(summary, money), *blocks]
+    if summary["cable_sized_with_hindsight"]:
+        blocks.append(_cable_curve(summary))
+    rows = [row for block in blocks for row in (("", "", ""), *block)]
+    table = columns([(label, figure) for label, figure, _ in rows]).split("\n")
+    lines = [f"{line} {unit}".rstrip() for line, (_, _, unit) in zip(table, rows, strict=True)]
+    solved = ", ".join(f"{count:,} by {name}" for name, count in summary["windows_by_solver"].items())
+    timing = f"Simulated in {summary['simulate_seconds']:.1f} s" + (
+        f". Windows solved: {solved}." if solved else "."
+    )
+    return "\n".join([heading, *lines, "", timing])
+
+
+Rows = list[tuple[str, str, str]]
+
+
+def _present(summary: dict[str, Any], unit: str, labels: dict[str, str]) -> Rows:
+    return [(label, number(summary[key]), unit) for key, label in labels.items() if summary.get(key)]
+
+
+def _battery(summary: dict[str, Any], money: str) -> Rows:
+    also = {
+        "battery_net_bound": "No policy can exceed",
+        "one_market_bound": "Nor, in one market alone,",
+        "battery_capacity_revenue": "Capacity revenue, on top",
+    }
+    renewals = sum(site["renewals"] for site in summary["sites"].values())
+    return [
+        ("Battery revenue", number(summary["battery_revenue"]), money),
+        ("Variable O&M", number(-summary["vom_cost"]), money),
+        ("Capacity fade", number(-summary["fade_cost"]), money),
+        ("Battery net revenue", number(summary["battery_net"]), money),
+        *_present(summary, money, also),
+        ("Equivalent full cycles", number(summary["cycles"], ",.1f"), ""),
+        ("Round trip", number(summary["round_trip_efficiency"], ".1%"), ""),
+        ("Capacity at the end", number(summary["capacity_end_mwh"], ",.3f"), "MWh"),
+        *([("Renewals", str(renewals), "")] if renewals else []),
+    ]
+
+
+def _investment(summary: dict[str, Any], money: str) -> Rows:
+    case, economics = summary["investment"], summary["economics"]
+    basis = ", scaled up from under a year" if economics["years"] < 1 else ""
+    return [
+        (
+            "Break-even cost",
+            number(economics["break_even_per_kwh"]),
+            f"{money} per kWh, before wear and O&M{basis}".lstrip(),
+        ),
+        (
+            "Net present value",
+            number(case["npv"]),
+            f"{money} over {len(case['cash_flows']) - 1} years{basis}".lstrip(),
+        ),
+        *([("Internal rate of return", number(case["irr"], ".1%"), "")] if case["irr"] is not None else []),
+    ]
+
+
+def _plant(summary: dict[str, Any], money: str) -> Rows:
+    rows = [("Plant's energy revenue", number(summary["revenue"]), money)]
+    rows += _present(
+        summary,
+        money,
+        {"penalty_cost": "after penalties of", "wind_capacity_revenue": "Wind's capacity revenue"},
+    )
+    rows += _present(summary, "MWh", {"wind_mwh": "Wind", "curtailed_mwh": "Curtailed"})
+    for key, label, unit in (("price", "Price", f"{money} per MWh".lstrip()), ("wind_mw", "Wind", "MW")):
+        if error := summary["forecast_error"].get(key, {}).get("mae"):
+            rows.append((f"{label} forecast's mean error", number(error, ",.2f"), unit))
+    return rows + _present(summary, "", {"filled_intervals": "Missing values filled"})
+
+
+def _cable_curve(summary: dict[str, Any]) -> Rows:
+    """The chosen size, and some on either side with what they would lose."""
+    sizes, values = summary["cable_curve"].values()
+    shown = sorted(
+        {min(sizes, key=lambda size: abs(size - sizes[-1] * step / 8)) for step in range(4, 9)}
+        | {summary["cable_mw"]}
+    )
+    loss = {size: value - max(values) for size, value in zip(sizes, values, strict=True)}
+    return [
+        (
+            f"Cable of {size:.2f} MW",
+            number(loss[size]),
+            "chosen, with hindsight" if size == summary["cable_mw"] else summary["currency"] or "",
+        )
+        for size in shown
+    ]

@@ -1,0 +1,40 @@
+"""Putting the processes on the clock, and the recorder that closes each day."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+from policies.problem import Problem
+from sim.engine.clock import PHASES, RECORD, Clock, Process
+from sim.engine.ledger import Ledger
+from sim.engine.market import Market
+from sim.engine.operator import Operator
+from sim.engine.plant import Plant
+from sim.engine.site import Site
+
+
+def run_days(
+    site: Site,
+    ledger: Ledger,
+    after_day: Callable[[], None],
+    on_window: Callable[[int, Problem], None] | None = None,
+) -> None:
+    """Fill the ledger from its first open day. `after_day` is called when it is fit to be saved."""
+    resumed = ledger.day > site.inputs.first_day
+    clock = Clock(site.calendar.day_starts[ledger.day] * PHASES + RECORD if resumed else -1)
+    plant = Plant(clock, site, ledger)
+    market = Market(clock, site, ledger, plant)
+    Operator(clock, site, ledger, market, plant, on_window)
+    recorder = clock.process(_record(clock, site, ledger, plant, after_day))
+    clock.run(recorder)
+
+
+def _record(clock: Clock, site: Site, ledger: Ledger, plant: Plant, after_day: Callable[[], None]) -> Process:
+    last = perf_counter()
+    for day in range(ledger.day, site.calendar.days):
+        yield clock.at(site.calendar.day_starts[day + 1], RECORD)
+        for unit in plant.units:
+            ledger.daily[day, unit.row] = unit.closed_day
+            ledger.states[unit.site] = unit.state
+        ledger.day, now = day + 1, perf_counter()
+        ledger.seconds, last = ledger.seconds + now - last, now
+        after_day()

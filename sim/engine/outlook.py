@@ -1,0 +1,72 @@
+"""What the operator expects of prices and wind. Only here can an oracle be handed the truth."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from battery.arrays import Floats
+from markets.forecasts.base import Forecaster
+from markets.forecasts.issued import Issued
+from markets.forecasts.lear import Lear
+from markets.forecasts.oracles import Actual, Noisy
+from markets.forecasts.simple import Autoregressive, Persistence
+from markets.forecasts.spec import ORACLES, Forecast
+from policies.window import Published
+from sim.engine.site import Site
+
+# A real-time price's departure from the day-ahead one is expected to fall to 1/e in this time.
+SPREAD_DECAY_HOURS = 1.0
+
+
+class Outlook:
+    def __init__(self, site: Site, notify: Callable[[str], None]) -> None:
+        self._site, self._notify = site, notify
+        policy, inputs = site.scenario.policy, site.inputs
+        self._price = self._forecaster(policy.forecast, "price", inputs.day_ahead)
+        wind = policy.wind_forecaster if site.scenario.wind else Forecast()
+        self._wind = self._forecaster(wind, "wind", inputs.wind_mw)
+        self._real_time = None
+        if inputs.real_time is not None and policy.forecast.name in ORACLES:
+            self._real_time = self._forecaster(policy.forecast, "real_time", inputs.real_time)
+        self._latest: tuple[tuple[int, ...], Floats] = (), np.empty(0)
+
+    def day_ahead(self, known: Published, now: int, start: int, stop: int) -> Floats:
+        return self._price.expect(known.day_ahead, now, start, stop)
+
+    def settlement(self, known: Published, now: int, stop: int) -> Floats:
+        """The prices at which deviations from now on will settle."""
+        if known.real_time and self._real_time:
+            return self._real_time.expect(known.real_time, now, now, stop)
+        # Only a file has news between one day's publication and the next.
+        key = known.day_ahead.until, stop, now * isinstance(self._price, Issued)
+        if self._latest[0] != key or len(self._latest[1]) < stop - now:
+            self._latest = key, self.day_ahead(known, now, now, stop)
+        price = self._latest[1][now - stop :]
+        if known.real_time is None:
+            return price
+        fading = np.exp(np.arange(stop - now) * (-self._site.calendar.step_hours / SPREAD_DECAY_HOURS))
+        return price + (known.real_time.values[now] - price[0]) * fading
+
+    def wind_mw(self, known: Published, now: int, start: int, stop: int) -> Floats:
+        """With no past to go on, the last output is expected to hold, or failing that none."""
+        expected, wind = self._wind.expect(known.wind_mw, now, start, stop), self._site.scenario.wind
+        if wind is None or isinstance(self._wind, Actual):
+            return expected
+        last = known.wind_mw.values[-1] if now else 0.0
+        expected = np.where(np.isnan(expected), 0.0 if np.isnan(last) else last, expected)
+        return expected.clip(0, wind.capacity_mw)
+
+    def _forecaster(self, choice: Forecast, series: str, truth: Floats) -> Forecaster:
+        scenario, inputs = self._site.scenario, self._site.inputs
+        if choice.name == "actual":
+            return Actual(truth)
+        if choice.name == "noisy":
+            seed = scenario.seed, 3, ("price", "wind", "real_time").index(series)
+            return Noisy(
+                truth, inputs.first, choice.rmse, choice.correlation_hours / inputs.calendar.step_hours, seed
+            )
+        if choice.name == "file":
+            return Issued(inputs.forecasts[series], f"The {series} forecast", self._notify)
+        if choice.name == "lear":
+            return Lear()
+        return Persistence() if choice.name == "persistence" else Autoregressive()

@@ -1,0 +1,99 @@
+"""What can be said once the whole period is known: the bound on revenue, and the best size of cable."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from battery.curves import curves_of
+from battery.network import SITES
+from battery.state import BatteryState
+from policies.foresight.schedule import Period, foresee
+from policies.problem import Problem
+from policies.window import BatteryView
+from sim.engine.outages import CABLE, availability
+from sim.engine.site import Site
+
+CURVE_POINTS = 12
+SIZE_TOLERANCE = 1e-3
+
+
+def period_of(site: Site, real_time: bool = False) -> Period:
+    inputs, calendar, first = site.inputs, site.calendar, site.inputs.first
+    available = availability(site.outages, calendar.intervals)[:, first:]
+    price, zeros = (
+        (inputs.settlement_price if real_time else inputs.day_ahead)[first:],
+        np.zeros(available.shape[1]),
+    )
+    cable_mw = available[CABLE] * site.cable_mw
+    problem = Problem(
+        calendar.step_hours, price, inputs.wind_mw[first:], cable_mw, zeros, zeros, site.network, ()
+    )
+    views = tuple(
+        BatteryView(name, spec, curves_of(spec), BatteryState(spec.soc_initial), available[SITES.index(name)])
+        for name, spec in site.batteries.items()
+    )
+    return Period(problem, views, np.array(calendar.day_starts[inputs.first_day :]) - first)
+
+
+def bounds(site: Site) -> dict[str, float]:
+    """`battery_net_bound` holds for every policy.
+
+    With two settlements a policy can also gain by bidding what it does not deliver, or by sparing the wind
+    a penalty. The bound allows for the most of both, so the tight one for a single market is given too.
+    """
+    from policies.foresight.bound import net_bound
+
+    @cache
+    def one_market(real_time: bool) -> float:
+        period = period_of(site, real_time)
+        return (
+            net_bound(period, foresee(period, levels=site.scenario.solver.levels)) if site.batteries else 0.0
+        )
+
+    inputs, penalty = site.inputs, site.scenario.market.penalty_per_mwh
+    two_prices = inputs.real_time is not None
+    if not two_prices and not penalty:
+        return {"battery_net_bound": one_market(False)}
+    reach_mw = sum(spec.power_mw for spec in site.batteries.values()) / np.prod(site.network)
+    per_mwh = np.abs(inputs.day_ahead - inputs.settlement_price)[inputs.first :] + 4 * penalty
+    return {
+        "battery_net_bound": one_market(two_prices)
+        + float(per_mwh.sum() * reach_mw * site.calendar.step_hours),
+        "one_market_bound": one_market(two_prices and not site.scenario.policy.bid),
+    }
+
+
+def size_cable(site: Site) -> Site:
+    """The size at which day-ahead revenue, with the batteries run on perfect foresight, best repays it."""
+    from scipy.optimize import minimize_scalar
+
+    scenario, inputs = site.scenario, site.inputs
+    offshore, most_wind_mw = scenario.battery.offshore, float(inputs.wind_mw[inputs.first :].max())
+    largest_mw = most_wind_mw + (offshore.power_mw / scenario.cable.efficiency if offshore else 0.0)
+    cost_per_mw = scenario.cable.cost_per_mw * scenario.finance.annuity(scenario.finance.cable_years)
+    cost_per_mw *= site.calendar.years_from(inputs.first_day)
+    values: dict[float, float] = {}
+
+    def value(cable_mw: float) -> float:
+        period = period_of(replace(site, cable_mw=float(cable_mw)))
+        total = period.problem.revenue().sum() - cost_per_mw * cable_mw
+        if period.batteries:
+            found = foresee(period, levels=scenario.solver.levels, rounds=1)
+            storages = tuple(battery.storage() for battery in period.batteries)
+            power_mw, soc = np.array([f.power_mw for f in found]), np.array([f.schedule.soc for f in found])
+            total += period.problem._replace(storages=storages).value(power_mw, soc)
+            total -= sum(
+                b.spec.cells_cost * f.life.fade for b, f in zip(period.batteries, found, strict=True)
+            )
+        return values.setdefault(float(cable_mw), float(total))
+
+    # The curve has a sharp bend at the farm's full output, which a smooth search would only come near.
+    sizes = np.unique([*np.linspace(0, largest_mw, CURVE_POINTS), most_wind_mw])
+    best = int(np.argmax([value(size) for size in sizes]))
+    if largest_mw > 0:
+        bracket = sizes[max(best - 1, 0)], sizes[min(best + 1, len(sizes) - 1)]
+        options = {"xatol": SIZE_TOLERANCE * largest_mw}
+        minimize_scalar(lambda size: -value(size), bounds=bracket, method="bounded", options=options)
+    curve = {"capacity_mw": sorted(values), "net_value": [values[size] for size in sorted(values)]}
+    return replace(site, cable_mw=max(values, key=values.__getitem__), cable_curve=curve)

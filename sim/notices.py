@@ -1,0 +1,34 @@
+"""What a reader must know before trusting a run's figures."""
+
+from collections.abc import Iterator
+
+from markets.forecasts.spec import ORACLES
+from sim.engine.site import Site
+
+
+def notices_about(site: Site) -> Iterator[str]:
+    scenario, policy = site.scenario, site.scenario.policy
+    if site.inputs.is_synthetic:
+        yield "This run uses synthetic data, so its figures describe no real market or site"
+    yield from site.inputs.notices
+    if policy.has_hindsight:
+        if policy.wear not in ("calendar", "adaptive"):
+            yield f"Perfect foresight with wear = {policy.wear!r} does not aim at the best net revenue"
+    elif policy.uses_oracle and site.batteries:
+        key, forecast = (
+            ("forecast", policy.forecast)
+            if policy.forecast.name in ORACLES
+            else ("wind_forecast", policy.wind_forecaster)
+        )
+        yield f"{key} = {forecast.name!r} is an oracle: it is made from values that were not yet published"
+    if site.cable_curve:
+        yield f"The cable's size, {site.cable_mw:.3f} MW, was chosen with hindsight"
+    scheduled = sum(outage.start is not None for outage in scenario.outages)
+    if missed := scheduled - sum(not spell.mean_intervals for spell in site.outages):
+        yield f"{missed} scheduled outage(s) fall outside the period"
+    if scenario.market.capacity is not None:
+        credit_mw = scenario.capacity.wind_credit * scenario.wind.capacity_mw if scenario.wind else 0.0
+        if spec := site.batteries.get("offshore"):
+            credit_mw += scenario.capacity.battery_credit_mw(spec.usable_mwh, spec.power_mw)
+        if credit_mw > site.cable_mw:
+            yield f"The capacity market credits {credit_mw:.2f} MW offshore, more than the cable can carry"

@@ -1,0 +1,43 @@
+"""Tables as CSV."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from markets.errors import InputError
+from sim.files import replacing
+from sim.results.hdf5 import is_hdf5
+
+_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Times are ISO 8601 with their offset. Text that a spreadsheet would run gets a leading apostrophe."""
+    check_not_a_result(path)
+    table = table.rename(columns=_as_text)
+    for name, column in table.items():
+        if isinstance(column.dtype, pd.DatetimeTZDtype):
+            table[name] = _iso_8601(pd.DatetimeIndex(column))
+        elif not pd.api.types.is_numeric_dtype(column):
+            table[name] = column.astype(object).map(_as_text)
+    with replacing(path) as temporary:
+        table.to_csv(temporary, index=False, lineterminator="\n", compression=None)
+
+
+def check_not_a_result(path: Path) -> None:
+    if path.is_file() and is_hdf5(path):
+        raise InputError(f"{path} is a result file, and would be lost; choose another name")
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_MARKS) else value
+
+
+def _iso_8601(times: pd.DatetimeIndex) -> np.ndarray:
+    local, utc = (
+        each.to_numpy("datetime64[s]") for each in (times.tz_localize(None), times.tz_convert(None))
+    )
+    minutes, which = np.unique((local - utc).astype(np.int64) // 60, return_inverse=True)
+    offsets = np.array([f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes], str)
+    return np.char.add(np.datetime_as_string(local), offsets[which])

@@ -1,0 +1,155 @@
+"""The result file. docs/result-files.md describes its layout."""
+
+import json
+import sys
+import zlib
+from collections.abc import Iterator
+from datetime import date
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+
+from markets.calendar import Calendar
+from markets.errors import InputError
+from markets.forecasts.issued import Issues
+from sim.files import replacing
+from sim.inputs import Inputs
+from sim.results.tables import Table, unit_of
+
+FORMAT, FORMAT_VERSION = "windbank run", 1
+_PACKAGES = ("windbank", "numpy", "pandas", "numba", "simpy", "h5py", "highspy", "gurobipy")
+_TABLES = ("intervals", "days", "windows", "events")
+_INPUT_LABELS = ("first_day", "currency", "is_synthetic", "filled_intervals")
+
+
+class Record(NamedTuple):
+    settings: dict[str, Any]
+    """The resolved scenario."""
+    summary: dict[str, Any]
+    tables: dict[str, Table]
+    inputs: Inputs
+    versions: dict[str, str]
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    versions = {"python": sys.version.split()[0]}
+    for name in _PACKAGES:
+        try:
+            versions[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            continue
+    return versions
+
+
+def write_record(record: Record, path: Path, work_folder: Path | None = None) -> None:
+    # Through a Python file a full disk is an ordinary error. HDF5's own driver can crash on closing.
+    with (
+        replacing(path, work_folder) as temporary,
+        temporary.open("w+b") as raw,
+        h5py.File(raw, "w", libver=("v110", "v110"), track_order=True) as file,
+    ):
+        file.attrs.update(format=np.bytes_(FORMAT), format_version=FORMAT_VERSION)
+        groups = {"": file}
+        for name, values, unit in _datasets(record):
+            place, _, key = name.rpartition("/")
+            if place not in groups:
+                groups[place] = file.create_group(place, track_order=True)
+            dataset = groups[place].create_dataset(key, data=values)
+            dataset.attrs["unit"] = unit
+            dataset.attrs["crc32"] = _checksum(values)
+
+
+def read_record(path: Path) -> Record:
+    if not path.is_file():
+        raise InputError(
+            f"{path} is a folder, not a result file" if path.is_dir() else f"there is no file {path}"
+        )
+    if not is_hdf5(path):
+        raise InputError(f"{path} is not a windbank result: it is not an HDF5 file")
+    try:
+        with h5py.File(path, "r") as file:
+            if file.attrs.get("format") != FORMAT.encode():
+                raise InputError(f"{path} is an HDF5 file, but not a windbank result")
+            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {version}, which is newer than this windbank's "
+                    f"{FORMAT_VERSION}; upgrade windbank to read it"
+                )
+            return _read(file)
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, MemoryError) as error:
+        raise InputError(f"{path} is damaged or incomplete: {error}") from None
+
+
+def is_hdf5(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(8) == b"\x89HDF\r\n\x1a\n"
+    except OSError:
+        return False
+
+
+def _checksum(values: np.ndarray) -> int:
+    return zlib.crc32(np.ascontiguousarray(values))
+
+
+def _datasets(record: Record) -> Iterator[tuple[str, np.ndarray, str]]:
+    inputs, currency = record.inputs, record.inputs.currency or "currency"
+    about = {
+        "calendar": {
+            key: getattr(inputs.calendar, key) for key in ("timezone", "first_day", "days", "step_s")
+        },
+        "notices": inputs.notices,
+        "forecast_step_s": {name: issues.step_s for name, issues in inputs.forecasts.items()},
+        **{key: getattr(inputs, key) for key in _INPUT_LABELS},
+    }
+    contents = {name: list(table) for name, table in record.tables.items()} | {"inputs": list(inputs.arrays)}
+    texts = {"scenario": record.settings, "summary": record.summary, "versions": record.versions}
+    for name, content in (texts | {"contents": contents, "inputs/about": about}).items():
+        yield name, np.array(json.dumps(content, default=str).encode()), "JSON"
+    for group, table in (record.tables | {"inputs": inputs.arrays}).items():
+        for name, values in table.items():
+            yield f"{group}/{name}", values, unit_of(name, currency)
+    for series, issues in inputs.forecasts.items():
+        for name in ("time_s", "issued_s", "values"):
+            unit = unit_of(
+                {"price": "price", "wind": "wind_mw"}[series] if name == "values" else name, currency
+            )
+            yield f"inputs/{series}_forecast/{name}", getattr(issues, name), unit
+
+
+def _read(file: h5py.File) -> Record:
+    def dataset(name: str) -> np.ndarray:
+        values = np.asarray(file[name][()])
+        if _checksum(values) != file[name].attrs["crc32"]:
+            raise ValueError(f"{name} does not match its checksum")
+        return values
+
+    def text(name: str) -> Any:
+        return json.loads(dataset(name).item())
+
+    contents, about = text("contents"), text("inputs/about")
+    tables = {
+        group: {name: dataset(f"{group}/{name}") for name in contents[group]}
+        for group in (*_TABLES, "inputs")
+    }
+    forecasts = {
+        series: Issues(*(dataset(f"inputs/{series}_forecast/{name}") for name in Issues._fields[:3]), step_s)  # type: ignore[call-arg]
+        for series, step_s in about["forecast_step_s"].items()
+    }
+    calendar = Calendar(
+        **about["calendar"] | {"first_day": date.fromisoformat(about["calendar"]["first_day"])}
+    )
+    keys: dict[str, Any] = {
+        "real_time": None,
+        **tables.pop("inputs"),
+        **{key: about[key] for key in _INPUT_LABELS},
+    }
+    inputs = Inputs(calendar, forecasts=forecasts, notices=tuple(about["notices"]), **keys)
+    return Record(text("scenario"), text("summary"), tables, inputs, text("versions"))

@@ -1,0 +1,36 @@
+"""Repeating a run from its result file alone."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from markets.errors import InputError
+from policies.names import BUILT_IN
+from sim.inputs import Inputs, inputs_key
+from sim.results.hdf5 import read_record
+from sim.scenario.editing import changed
+from sim.scenario.schema import Scenario
+
+
+def stored_scenario(path: Path, changes: Mapping[str, Any]) -> tuple[Scenario, Inputs]:
+    """A file must not choose what code runs, so a user's class has to be named again."""
+    record = read_record(path)
+    name = record.settings["policy"]["name"]
+    if name not in BUILT_IN and "policy.name" not in changes:
+        raise InputError(
+            f"{path} was made with the policy {name!r}. To run that code, add --set policy.name={name}"
+        )
+    scenario = Scenario(**changed(record.settings, changes))
+    forecasts = {key: record.settings["policy"][key] for key in ("forecast", "wind_forecast")}
+    before, now = (
+        json.loads(inputs_key(each))
+        for each in (Scenario(**record.settings | {"policy": forecasts}), scenario)
+    )
+    if not now["forecasts"].items() <= before.pop("forecasts").items() or before != {
+        key: now[key] for key in before
+    }:
+        raise InputError(
+            f"{path} holds its inputs as they were read, so --set cannot change them; use a scenario file"
+        )
+    return scenario, record.inputs

@@ -1,0 +1,101 @@
+"""The figures of a run, all summed from its tables."""
+
+from typing import Any
+
+import numpy as np
+
+from policies.names import name_of
+from sim.engine.site import Site
+from sim.results.economics import economics, investment
+from sim.results.tables import Table
+
+_TOTALS = (
+    *("battery_revenue", "vom_cost", "fade_cost", "battery_net", "revenue", "revenue_without_battery"),
+    *("day_ahead_revenue", "real_time_revenue", "penalty_cost", "battery_capacity_revenue"),
+    *("wind_capacity_revenue", "renewal_cost", "wind_mwh", "curtailed_mwh", "sold_mwh", "bought_mwh"),
+    *("cable_loss_mwh", "line_loss_mwh"),
+)
+
+
+def summarise(site: Site, tables: dict[str, Table]) -> dict[str, Any]:
+    scenario, inputs, calendar = site.scenario, site.inputs, site.calendar
+    intervals, days, windows = tables["intervals"], tables["days"], tables["windows"]
+    sites = {name: _battery_summary(site, name, days) for name in site.batteries}
+
+    def both(key: str) -> float:
+        return float(sum(each[key] for each in sites.values()))
+
+    rated_mwh = sum(spec.energy_mwh for spec in site.batteries.values())
+    ac_in, ac_out = (
+        sum(intervals[f"{name}_{way}_mw"].sum() for name in sites) * calendar.step_hours
+        for way in ("charge", "discharge")
+    )
+    cycled = min(both("charged_mwh"), both("discharged_mwh")) > 0
+    solvers, counts = np.unique(windows["solver"], return_counts=True)
+    gaps = windows["gap"][~np.isnan(windows["gap"])]
+    return {
+        "start": calendar.date(inputs.first_day).isoformat(),
+        "end": calendar.date(calendar.days - 1).isoformat(),
+        "timezone": calendar.timezone,
+        "days": len(days["time"]),
+        "intervals": len(intervals["time"]),
+        "step_minutes": calendar.step_s // 60,
+        "currency": inputs.currency,
+        "synthetic": inputs.is_synthetic,
+        "filled_intervals": inputs.filled_intervals,
+        "design": "hybrid" if len(sites) == 2 else next(iter(sites), "no battery"),
+        "policy": name_of(type(scenario.policy)),
+        "forecast": scenario.policy.forecast.name,
+        "oracle": scenario.policy.uses_oracle,
+        "wear": scenario.policy.wear,
+        "ageing": " and ".join(dict.fromkeys(spec.ageing for spec in site.batteries.values())) or None,
+        **{key: float(days[key].sum()) for key in _TOTALS},
+        "cycles": both("charged_mwh") / rated_mwh if sites else 0.0,
+        "capacity_end_mwh": both("capacity_end_mwh"),
+        "round_trip_efficiency": both("charged_mwh") / ac_in * ac_out / both("discharged_mwh")
+        if cycled
+        else None,
+        "battery_loss_mwh": both("loss_mwh"),
+        "shortfall_mwh": both("shortfall_mwh"),
+        "sites": sites,
+        "cable_mw": site.cable_mw,
+        "cable_sized_with_hindsight": bool(site.cable_curve),
+        **({"cable_curve": site.cable_curve} if site.cable_curve else {}),
+        "forecast_error": _forecast_errors(site, intervals),
+        "economics": economics(site, days),
+        "investment": investment(site, intervals, days) if sites else None,
+        "windows_by_solver": {name.decode(): int(count) for name, count in zip(solvers, counts, strict=True)},
+        "windows_handed_over": int(windows["handed_over"].sum()),
+        "worst_gap": float(gaps.max()) if len(gaps) else None,
+        "solve_seconds": float(windows["solve_seconds"].sum()),
+    }
+
+
+def _battery_summary(site: Site, name: str, days: Table) -> dict[str, float]:
+    totals = ("charged_mwh", "discharged_mwh", "loss_mwh", "overnight_loss_mwh", "shortfall_mwh", "fade_cost")
+    figures = {key: float(days[f"{name}_{key}"].sum()) for key in totals}
+    figures |= {
+        key: float(days[f"{name}_{key}"][-1])
+        for key in ("capacity_end_mwh", "fade", "calendar_fade", "cycle_fade")
+    }
+    renewals = int((np.diff(days[f"{name}_capacity_mwh"]) > 0).sum())
+    return figures | {
+        "cycles": figures["charged_mwh"] / site.batteries[name].energy_mwh,
+        "renewals": renewals,
+    }
+
+
+def _forecast_errors(site: Site, intervals: Table) -> dict[str, dict[str, float]]:
+    """Of the forecasts made at each bid: for the day bid, and for prices on the day after."""
+    pairs = {"price": ("price_forecast", "price"), "look_ahead_price": ("look_ahead_price", "price")}
+    pairs |= {"wind_mw": ("wind_forecast_mw", "wind_mw")} if site.scenario.wind else {}
+    found = {}
+    for name, (forecast, truth) in pairs.items():
+        error = intervals[forecast] - intervals[truth]
+        if len(error := error[~np.isnan(error)]):
+            found[name] = {
+                "mae": float(np.abs(error).mean()),
+                "rmse": float(np.sqrt(np.square(error).mean())),
+                "bias": float(error.mean()),
+            }
+    return found

@@ -1,0 +1,1 @@
+"""The scenario: every setting of a run, from a TOML file or from Python."""

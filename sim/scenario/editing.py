@@ -1,0 +1,169 @@
+"""A scenario as nested dicts: reading it, anchoring its paths and setting dotted keys."""
+
+import os
+import tomllib
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from markets.errors import InputError
+from policies.base import Policy
+from policies.names import BUILT_IN, find_policy
+from sim.scenario.tables import SYNTHETIC
+
+Tables = dict[str, Any]
+
+SERIES_KEYS = ("market.day_ahead", "market.real_time", "market.capacity", "wind.speed", "wind.power")
+FORECAST_KEYS = ("policy.forecast", "policy.wind_forecast")
+LOSS_KEYS = ("battery.onshore.losses", "battery.offshore.losses")
+# These may be switched off with false, since TOML has no null.
+REMOVABLE = ("wind", "lifetime", "outages", "battery", "battery.onshore", "battery.offshore")
+
+
+def read_toml(path: Path) -> Tables:
+    from markets.readers.files import read_text
+
+    text = read_text(path)
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        hint = ""
+        if "\\" in text:
+            hint = " Write Windows paths in 'single quotes' or with forward slashes."
+        elif any(mark in text for mark in "“”‘’"):  # noqa: RUF001
+            hint = " Replace curly quotes with straight ones."
+        raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
+
+    def anchor(value: Any) -> Any:
+        if not isinstance(value, str) or value == SYNTHETIC:
+            return value
+        if not value.isprintable():
+            raise InputError(
+                f"{path}: write the Windows path {value!r} in 'single quotes' or with forward slashes"
+            )
+        return os.path.normpath(path.parent.absolute() / Path(value.replace("\\", "/")).expanduser())
+
+    for key in (*SERIES_KEYS, *LOSS_KEYS, "wind.power_curve", *(f"{key}.file" for key in FORECAST_KEYS)):
+        tables = _mapped(_mapped(tables, key, anchor), f"{key}.path", anchor)
+    for key in FORECAST_KEYS:
+        tables = _mapped(tables, key, lambda value: anchor(value) if Path(str(value)).suffix else value)
+        tables = _mapped(tables, f"{key}.path", anchor)
+    return tables
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or failing that the text itself."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    changes = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip() or not text.strip():
+            raise InputError(f"--set {setting!r}: give KEY=VALUE, such as battery.onshore.energy_mwh=2")
+        changes[key.strip()] = parse_value(text)
+    return changes
+
+
+def changed(tables: Tables, changes: Mapping[str, Any]) -> Tables:
+    for key, value in changes.items():
+        if key == "policy.name":
+            tables = _without_own_keys(tables, value)
+        removed = value is None or (
+            value is False and (key in (*REMOVABLE, *SERIES_KEYS) or key.endswith("efficiency"))
+        )
+        tables = _with_key(tables, key.split("."), None if removed else value, "")
+    return tables
+
+
+def as_given(value: Any) -> Any:
+    """Only the keys that were set, so that defaults which follow other keys go on doing so."""
+    if isinstance(value, tuple) and any(isinstance(each, BaseModel) for each in value):
+        return [as_given(each) for each in value]
+    if not isinstance(value, BaseModel):
+        return value
+    tables = {key: as_given(getattr(value, key)) for key in value.model_fields_set}
+    return {"name": type(value), **tables} if isinstance(value, Policy) else tables
+
+
+def with_policy_class(tables: Tables, folder: Path) -> Tables:
+    """Look for the user's class beside the scenario file too."""
+    return _mapped(
+        tables, "policy.name", lambda name: find_policy(name, folder.absolute()) if ":" in str(name) else name
+    )
+
+
+def with_files_read(tables: Tables) -> Tables:
+    """Loss tables and power curves become rows, so that a stored scenario needs no other file."""
+    tables = _mapped(tables, "wind.power_curve", _power_curve_rows)
+    for key in LOSS_KEYS:
+        tables = _mapped(tables, key, _loss_rows)
+    return tables
+
+
+def _power_curve_rows(given: Any) -> Any:
+    if not isinstance(given, str | Path):
+        return given.to_numpy().tolist() if hasattr(given, "columns") else given
+    from markets.readers.curves import read_power_curve
+
+    return list(zip(*(column.tolist() for column in read_power_curve(given)), strict=True))
+
+
+def _loss_rows(given: Any) -> Any:
+    columns = ["soc", "power_share", "efficiency"]
+    if not isinstance(given, str | Path):
+        return given.reindex(columns=columns).to_numpy().tolist() if hasattr(given, "columns") else given
+    from markets.readers.curves import read_numbers
+
+    return list(zip(*(column.tolist() for column in read_numbers(given, columns).values()), strict=True))
+
+
+def _mapped(tables: Any, key: str, change: Callable[[Any], Any]) -> Any:
+    """A copy with the value at a dotted key changed, if there is one."""
+    first, _, rest = key.partition(".")
+    if not isinstance(tables, dict) or first not in tables:
+        return tables
+    return tables | {first: _mapped(tables[first], rest, change) if rest else change(tables[first])}
+
+
+def _with_key(table: Any, parts: list[str], value: Any, place: str) -> Any:
+    first, *rest = parts
+    if isinstance(table, list):
+        if not first.isdigit() or int(first) >= len(table):
+            raise InputError(f"{place} is a list of {len(table)}; number its items from 0, as in {place}.0")
+        items = list(table)
+        items[int(first)] = _with_key(items[int(first)], rest, value, f"{place}.{first}") if rest else value
+        return items
+    table = _as_table(as_given(table), place)
+    if rest and (value is not None or first in table):
+        return table | {first: _with_key(table.get(first), rest, value, f"{place}.{first}".lstrip("."))}
+    return {key: each for key, each in (table | {first: value}).items() if key != first or value is not None}
+
+
+def _as_table(value: Any, place: str) -> Tables:
+    """The table that a bare value stands for."""
+    if value is None or isinstance(value, dict):
+        return value or {}
+    if place in ("policy", "solver") or (place in FORECAST_KEYS and not Path(str(value)).suffix):
+        return {"name": value}
+    if place in (*SERIES_KEYS, *FORECAST_KEYS) and not isinstance(value, int | float):
+        if not isinstance(value, str | Path):
+            return {"data": value}
+        return {} if value == SYNTHETIC else {"path": value}
+    raise InputError(f"{place} is the value {value!r}, not a table with keys of its own")
+
+
+def _without_own_keys(tables: Tables, new_name: Any) -> Tables:
+    """On a change of policy, keep the keys that all policies share and drop the old one's own."""
+    policy = _as_table(as_given(tables.get("policy")), "policy")
+    old, new = (BUILT_IN.get(str(name), name) for name in (policy.get("name", "rolling"), new_name))
+    if old == new:
+        return tables
+    own = set(getattr(old, "model_fields", ())) - set(Policy.model_fields)
+    return tables | {"policy": {key: value for key, value in policy.items() if key not in own}}

@@ -1,0 +1,132 @@
+"""The whole scenario."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, SerializeAsAny, ValidationError, field_validator, model_validator
+
+from battery.network import SITES
+from battery.spec import COST_KEYS, Battery
+from markets.capacity import CapacityRules
+from markets.errors import InputError
+from markets.finance import Finance
+from markets.lifetime import Lifetime
+from markets.spec import Spec
+from policies.base import Policy
+from policies.names import find_policy, name_of
+from policies.rolling import RollingHorizon
+from policies.solver import SolverSettings
+from sim.scenario import editing, messages
+from sim.scenario.tables import Batteries, Cable, Day, Line, Market, Outage, Wind
+
+EXAMPLE = Path(__file__).with_name("example.toml")
+
+
+class Scenario(Spec):
+    """Every setting of a run. Tables may be given as dicts, and series as paths or pandas objects."""
+
+    timezone: str | None = None
+    """The zone whose local days are the market's. Left out, it is the zone that the prices imply, or UTC."""
+    start: Day | None = None
+    """The first day. Left out, it is the first whole day that all the series have."""
+    end: Day | None = None
+    """The last day, inclusive. Left out, it is the last whole day that all the series have."""
+    step_minutes: Literal[5, 6, 10, 12, 15, 20, 30, 60] | None = None
+    """The length of an interval. Left out, it is the step of the finest price series."""
+    seed: int = Field(0, ge=0)
+    """Seeds synthetic data, forecast noise, random outages and resampled years."""
+    market: Market
+    wind: Wind | None = None
+    cable: Cable = Cable()
+    line: Line = Line()
+    battery: Batteries = Batteries()
+    policy: SerializeAsAny[Policy] = RollingHorizon()
+    solver: SolverSettings = SolverSettings()
+    outages: tuple[Outage, ...] = ()
+    capacity: CapacityRules = CapacityRules()
+    finance: Finance = Finance()
+    lifetime: Lifetime | None = None
+
+    def __init__(self, **tables: Any) -> None:
+        try:
+            super().__init__(**editing.with_files_read(tables))
+        except ValidationError as error:
+            raise InputError(messages.explain(error, type(self))) from None
+
+    @classmethod
+    def from_toml(cls, path: str | Path, changes: Mapping[str, Any] | None = None) -> Self:
+        """Read a scenario file, whose paths are relative to it. `changes` are as for `updated`."""
+        tables = editing.read_toml(Path(path))
+        try:
+            return cls(**editing.with_policy_class(editing.changed(tables, changes or {}), Path(path).parent))
+        except InputError as error:
+            raise InputError(f"{'the built-in example' if path == EXAMPLE else path}: {error}") from None
+
+    @classmethod
+    def example(cls, changes: Mapping[str, Any] | None = None) -> Self:
+        """The built-in year, on synthetic data."""
+        return cls.from_toml(EXAMPLE, changes)
+
+    def updated(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with dotted keys set, such as `{"battery.onshore.energy_mwh": 2}`. None removes a key."""
+        return type(self)(**editing.changed(editing.as_given(self), changes))
+
+    @property
+    def batteries(self) -> dict[str, Battery]:
+        """The batteries by site, with the offshore premium in their costs."""
+        found = {site: spec for site in SITES if (spec := getattr(self.battery, site))}
+        if offshore := found.get("offshore"):
+            dearer = {key: getattr(offshore, key) * (1 + self.finance.offshore_premium) for key in COST_KEYS}
+            found["offshore"] = Battery(**dearer | offshore.model_dump(exclude_unset=True))
+        return found
+
+    def resolved(self) -> dict[str, Any]:
+        """Every key with its value, as plain data."""
+        tables = self.model_dump(mode="json")
+        tables["battery"] = {site: spec.model_dump(mode="json") for site, spec in self.batteries.items()}
+        tables["policy"] = {"name": name_of(type(self.policy)), **tables["policy"]}
+        return tables
+
+    @field_validator("policy", mode="before")
+    @classmethod
+    def _build_policy(cls, given: Any) -> Any:
+        if isinstance(given, str | type):
+            given = {"name": given}
+        if not isinstance(given, dict):
+            return given
+        kind = given.get("name", RollingHorizon)
+        kind = kind if isinstance(kind, type) and issubclass(kind, Policy) else find_policy(str(kind))
+        keys = {key: value for key, value in given.items() if key != "name"}
+        try:
+            return kind(**keys)
+        except ValidationError as error:
+            raise messages.ExplainedError(messages.explain(error, kind, "policy")) from None
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_zone(cls, name: str | None) -> str | None:
+        return None if name is None else messages.known_zone(name)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.start and self.end and self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start})")
+        if self.wind is None and not self.batteries:
+            raise ValueError(
+                "there is nothing to simulate: add [wind], [battery.onshore] or [battery.offshore]"
+            )
+        has_cable = self.wind is not None or "offshore" in self.batteries
+        for outage in self.outages:
+            if outage.of not in self.batteries and not (outage.of == "cable" and has_cable):
+                raise ValueError(f"outages: the plant has no {outage.of!r} to fail")
+        if self.policy.value_availability and (
+            self.market.capacity is None or self.capacity.managed_by != "self"
+        ):
+            raise ValueError(
+                'policy.value_availability needs market.capacity and capacity.managed_by = "self"'
+            )
+        for site, spec in self.batteries.items():
+            if self.market.capacity is not None and self.capacity.margin_soc > spec.soc_max - spec.soc_min:
+                raise ValueError(f"capacity.margin_soc is wider than the {site} battery's window")
+        return self

@@ -1,0 +1,128 @@
+"""One run, from a scenario to its result."""
+
+import logging
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from markets.errors import RunError
+from policies.base import Policy
+from policies.foresight.policy import PerfectForesight
+from policies.problem import Problem
+from policies.solver import WindowError, save_window
+from sim import hindsight
+from sim.engine.ledger import Ledger
+from sim.engine.loop import run_days
+from sim.engine.site import Site, given_cable_mw
+from sim.files import locked
+from sim.inputs import Inputs, read_inputs
+from sim.notices import notices_about
+from sim.results.checkpoints import Checkpoints, fingerprint
+from sim.results.hdf5 import Record, package_versions, write_record
+from sim.results.run import Run, check_result_target
+from sim.results.summary import summarise
+from sim.results.tables import tabulate
+from sim.scenario.schema import Scenario
+
+Progress = Callable[[int, int], None]
+log = logging.getLogger("windbank")
+
+
+class Watcher(NamedTuple):
+    """Who hears of a run as it goes."""
+
+    notice: Callable[[str], None] = log.warning
+    progress: Progress | None = None
+    window: Callable[[int, Problem], None] | None = None
+
+
+def simulate(
+    scenario: Scenario,
+    policy: Policy | None = None,
+    *,
+    solver: str | None = None,
+    out: str | Path | None = None,
+    resume: bool = False,
+    progress: Progress | None = None,
+) -> Run:
+    """Run a scenario, under `policy` and on `solver` if they are given in place of its own.
+
+    With `out` the result is written there, and a broken run can be continued with `resume`. `progress` is
+    called with the days done and the days in all. Notices go to the "windbank" logger and the summary.
+    """
+    changes = {"policy": policy, "solver.name": solver}
+    scenario = scenario.updated({key: value for key, value in changes.items() if value is not None})
+    site = prepare(scenario, read_inputs(scenario))
+    return run_site(site, Watcher(progress=progress), None if out is None else Path(out), resume)
+
+
+def prepare(scenario: Scenario, inputs: Inputs) -> Site:
+    site = Site(scenario, inputs, given_cable_mw(scenario))
+    return hindsight.size_cable(site) if scenario.cable.capacity_mw == "optimal" else site
+
+
+def run_site(site: Site, watcher: Watcher, out: Path | None = None, resume: bool = False) -> Run:
+    settings, ledger = site.scenario.resolved(), Ledger(site.calendar, site.inputs.first_day, watcher.notice)
+    for notice in notices_about(site):
+        ledger.notify(notice)
+    if out is None:
+        return Run(
+            _carry_out(site, settings, ledger, watcher, None, Path(tempfile.gettempdir()) / "windbank")
+        )
+    check_result_target(out)
+    with locked(out), _checkpointing(site, settings, ledger, out, resume) as checkpoints:
+        record = _carry_out(site, settings, ledger, watcher, checkpoints, out)
+        write_record(record, out, checkpoints.folder)
+    return Run(record)
+
+
+@contextmanager
+def _checkpointing(
+    site: Site, settings: dict[str, Any], ledger: Ledger, out: Path, resume: bool
+) -> Iterator[Checkpoints]:
+    checkpoints = Checkpoints(out, fingerprint(settings, site.inputs), ledger, site.calendar.day_starts)
+    checkpoints.begin(resume)
+    if checkpoints.holds_work:
+        ledger.announce(f"Resuming from {site.calendar.date(ledger.day)}")
+    try:
+        yield checkpoints
+    except Exception:
+        if not checkpoints.holds_work:
+            checkpoints.discard()
+        raise
+    checkpoints.discard()
+
+
+def _carry_out(
+    site: Site,
+    settings: dict[str, Any],
+    ledger: Ledger,
+    watcher: Watcher,
+    checkpoints: Checkpoints | None,
+    stem: Path,
+) -> Record:
+    first_day, policy = site.inputs.first_day, site.scenario.policy
+
+    def after_day() -> None:
+        if checkpoints:
+            checkpoints.save_if_due()
+        if watcher.progress:
+            watcher.progress(ledger.day - first_day, site.calendar.days - first_day)
+
+    try:
+        run_days(site, ledger, after_day, watcher.window)
+    except WindowError as error:
+        saved = stem.with_name(f"{stem.stem}-failed-{site.calendar.date(ledger.day)}.mps")
+        save_window(error.problem, site.scenario.solver.formulation, saved)
+        raise RunError(f"{error}. The window is saved as {saved}.") from None
+
+    tables = tabulate(site, ledger)
+    summary = summarise(site, tables) | {"simulate_seconds": ledger.seconds}
+    if isinstance(policy, PerfectForesight) and policy.bound:
+        started = perf_counter()
+        summary |= hindsight.bounds(site)
+        summary["bound_seconds"] = perf_counter() - started
+    return Record(settings, summary | {"notices": ledger.notices}, tables, site.inputs, package_versions())

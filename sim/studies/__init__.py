@@ -1,0 +1,1 @@
+"""Studies of many runs: policies compared, solvers benchmarked, and keys swept."""
