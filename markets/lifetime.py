@@ -24,7 +24,7 @@ class Lifetime(Spec):
 
 def stretch(
     data: Calendar, first_day: int, lifetime: Lifetime, seed: int
-) -> tuple[Calendar, Integers, anniversary, Integers, Floats]:
+) -> tuple[Calendar, Integers, Integers, Floats]:
     """The life's calendar, the data's day and interval behind each of its own, and each day's escalation.
 
     Days before `first_day` are history and stay as they are. Each later one takes the same date and local

@@ -46,6 +46,12 @@ class Problem(NamedTuple):
     def target_mw(self) -> Floats:
         return export_target_mw(self.price, self.position_mw, self.penalty_per_mwh)
 
+    def part(self, span: slice) -> "Problem":
+        """Some of the intervals, with no storage."""
+        market = self.position_mw[span], self.penalty_per_mwh[span]
+        series = self.price[span], self.wind_mw[span], self.cable_mw[span], *market
+        return Problem(self.step_hours, *series, self.network, ())
+
     def revenue(self, power_mw: Floats | None = None) -> Floats:
         """Each interval's revenue with one row of power for each storage, or with none running."""
         count = len(self.price)

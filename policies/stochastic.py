@@ -73,9 +73,10 @@ class StochasticProgramme(Policy):
         spread = real_time.values[window.start] - window.published.day_ahead.values[window.start]
         node = int(window.scratch["chain"].edges.searchsorted(spread))
 
+        valuations: list[Valuation] = window.scratch["valuations"]
         power_mw, soc = np.zeros((2, len(window.batteries), 1))
         for index, battery in enumerate(window.batteries):
-            start, programme, terms, values = window.scratch["valuations"][index]
+            start, programme, terms, values = valuations[index]
             now = programme.conditions[:, window.start - start, None].copy()
             now[step.PRICE], now[step.OTHER] = window.price[0], power_mw[0]
             now[step.WIND], now[step.CABLE] = window.wind_mw[0], window.cable_mw[0]

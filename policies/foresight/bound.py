@@ -136,10 +136,7 @@ def _piece(
         battery.storage()._replace(available=battery.available[span], reserve_pay=None)
         for battery in period.batteries
     )
-    series = (whole.price, whole.wind_mw, whole.cable_mw, whole.position_mw, whole.penalty_per_mwh)
-    problem = whole._replace(
-        storages=storages, **dict(zip(whole._fields[1:6], (s[span] for s in series), strict=True))
-    )
+    problem = whole.part(span)._replace(storages=storages)
     builder, flows, fades = Builder(), [], []
     for battery, storage, is_renewed in zip(period.batteries, storages, renewed, strict=True):
         flow, fade = _add_fading_battery(builder, battery, starts, whole.step_hours, is_renewed)

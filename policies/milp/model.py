@@ -105,7 +105,7 @@ class Builder:
     def finish(self) -> Model:
         objective = np.zeros(self._column_count)
         for index, coefficients in self._rewards:
-            objective[index] += coefficients
+            objective[index] += np.asarray(coefficients)
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = sparse.csr_array((values, (rows, columns)), shape=(self._row_count, self._column_count))
         matrix.eliminate_zeros()

@@ -34,7 +34,7 @@ def fingerprint(settings: dict[str, Any], inputs: Inputs) -> dict[str, Any]:
         *inputs.arrays.values(),
         *(part for issues in inputs.forecasts.values() for part in issues),
     ):
-        digest.update(np.ascontiguousarray(values))
+        digest.update(np.ascontiguousarray(values).data)
     return {
         **settings,
         "the input data": digest.hexdigest(),

@@ -23,6 +23,7 @@ from sim.results.tables import Table, unit_of
 FORMAT, FORMAT_VERSION = "windbank run", 1
 _PACKAGES = ("windbank", "numpy", "pandas", "numba", "simpy", "h5py", "highspy", "gurobipy")
 _TABLES = ("intervals", "days", "windows", "events")
+_ISSUE_COLUMNS = ("time_s", "issued_s", "values")
 _INPUT_LABELS = ("first_day", "currency", "is_synthetic", "filled_intervals")
 
 
@@ -96,7 +97,7 @@ def is_hdf5(path: Path) -> bool:
 
 
 def _checksum(values: np.ndarray) -> int:
-    return zlib.crc32(np.ascontiguousarray(values))
+    return zlib.crc32(np.ascontiguousarray(values).data)
 
 
 def _datasets(record: Record) -> Iterator[tuple[str, np.ndarray, str]]:
@@ -117,7 +118,7 @@ def _datasets(record: Record) -> Iterator[tuple[str, np.ndarray, str]]:
         for name, values in table.items():
             yield f"{group}/{name}", values, unit_of(name, currency)
     for series, issues in inputs.forecasts.items():
-        for name in ("time_s", "issued_s", "values"):
+        for name in _ISSUE_COLUMNS:
             unit = unit_of(
                 {"price": "price", "wind": "wind_mw"}[series] if name == "values" else name, currency
             )
@@ -140,7 +141,9 @@ def _read(file: h5py.File) -> Record:
         for group in (*_TABLES, "inputs")
     }
     forecasts = {
-        series: Issues(*(dataset(f"inputs/{series}_forecast/{name}") for name in Issues._fields[:3]), step_s)  # type: ignore[call-arg]
+        series: Issues._make(
+            [*(dataset(f"inputs/{series}_forecast/{key}") for key in _ISSUE_COLUMNS), step_s]
+        )
         for series, step_s in about["forecast_step_s"].items()
     }
     calendar = Calendar(

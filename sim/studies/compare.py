@@ -32,7 +32,7 @@ USUAL_POLICIES: dict[str, dict[str, Any]] = {
     "threshold, persistence": {"name": "threshold", "forecast": "persistence"},
 }
 _MATCHED = {"planning_efficiency": None}
-_FORESEEING = {"forecast": "actual", "wind_forecast": None, "prices_known": False, **_MATCHED}
+_FORESEEING: dict[str, Any] = {"forecast": "actual", "wind_forecast": None, "prices_known": False, **_MATCHED}
 _SHOWN = (
     "battery_net",
     "battery_revenue",
