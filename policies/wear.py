@@ -10,10 +10,11 @@ from policies.problem import Problem
 from policies.window import BatteryView, Window
 
 # The shares of the full cost at which `adaptive` keeps count of how much would be cycled.
-LADDER = np.array([0.0, 0.15, 0.3, 0.45, 0.6, 0.8, 1.0])
+LADDER = np.array([0.0, 0.25, 0.45, 0.6, 0.75, 0.88, 1.0])
 REMEMBERED_DAYS = 365
-# Until the past says otherwise, these many days are taken to have cycled as a typical market does.
-PRIOR_DAYS = 14
+SHORTEST_SEASON_DAYS = 21
+# With little past, this many days are taken to have cycled as a typical market does. Chosen on 2010.
+PRIOR_DAYS = 100
 
 
 def price_wear(rule: Wear, window: Window, battery: BatteryView) -> tuple[float, float]:
@@ -48,14 +49,23 @@ def _adaptive_share(window: Window, battery: BatteryView) -> float:
         learned.update(day=window.day, cycled=np.vstack([learned["cycled"][1 - REMEMBERED_DAYS :], today]))
         days = min(window.calendar.days - window.day, REMEMBERED_DAYS)
         wanted = _allowance_mwh(battery, days) / days / battery.capacity_mwh
-        steady = (
-            battery.spec.calendar_fade_per_day / battery.spec.cycle_fade_per_mwh / battery.spec.energy_mwh
-        )
-        prior_days = max(PRIOR_DAYS - len(learned["cycled"]) / 4, 0)
-        total = learned["cycled"].sum(axis=0) + prior_days * steady * (1.7 - LADDER)
-        rates = np.minimum.accumulate(total / (len(learned["cycled"]) + prior_days))
-        learned["share"] = float(np.interp(-wanted, -rates, LADDER))
+        spec = battery.spec
+        steady = spec.calendar_fade_per_day / spec.cycle_fade_per_mwh / spec.energy_mwh
+        rates = _expected_rates(learned["cycled"], days, steady)
+        learned["share"] = float(np.interp(-wanted, -np.minimum.accumulate(rates), LADDER))
     return float(learned["share"])
+
+
+def _expected_rates(cycled: Floats, days: int, steady: float) -> Floats:
+    """Daily cycles at each share over the coming days. `steady` is the rate that keeps to the calendar line.
+
+    They are like the past year, and in equal part like the same season of that year.
+    """
+    prior_days = PRIOR_DAYS * (1 - len(cycled) / REMEMBERED_DAYS)
+    usual = (cycled.sum(axis=0) + prior_days * steady * (1.7 - LADDER)) / (len(cycled) + prior_days)
+    if len(cycled) < REMEMBERED_DAYS:
+        return usual
+    return (usual + cycled[: max(days, SHORTEST_SEASON_DAYS)].mean(axis=0)) / 2
 
 
 def _rehearse(window: Window, battery: BatteryView, soc: Floats) -> Floats:

@@ -8,28 +8,43 @@ from markets.forecasts.base import Feed, Forecaster
 from markets.settlement import Floats
 
 REFIT_DAYS = 7
-TRAINING_DAYS = (120, 728)
-LEAST_TRAINING_DAYS = 21
-LAG_DAYS = 14
-PENALTY = 0.5
-ITERATIONS = 150
+TRAINING_DAYS = 728
+LEAST_TRAINING_DAYS = 14
+LAG_DAYS = 28
+# These three were chosen on Long Island prices of 2010.
+DAMPING_SPREADS = 2.0
+RIDGE_PENALTY = 5.0
+LASSO_PENALTY = 0.14
+
+
+class Features(NamedTuple):
+    """For each sample day. All but `level` and `scale` are in damped units."""
+
+    level: Floats
+    scale: Floats
+    base: Floats
+    shared: Floats
+    """By sample, hour and feature. All hours give these the same weights."""
+    own: Floats
+    """By sample and feature. Each hour has its own weights for these."""
 
 
 class Fit(NamedTuple):
-    feature_mean: Floats
-    weights: Floats
-    target_mean: Floats
+    shared_weights: Floats
+    own_mean: Floats
+    own_weights: Floats
 
 
 class Lear(Forecaster):
-    """Each hour of the next day from the last two weeks and the weekday; later days by recursion.
+    """The next day from the last four weeks and the weekday, and later days by recursion.
 
-    Prices are measured from the last week's level, in its spread, and damped with asinh. Fits on a short
-    and a long past are averaged. They are renewed on fixed days, so a resumed run repeats them.
+    Prices are measured from the last week's level and damped with asinh. A small regression that all hours
+    share needs only weeks of data; a lasso for each hour then takes up what it leaves, as the past grows.
+    Fits are renewed on fixed days, so a resumed run repeats them.
     """
 
     def __init__(self) -> None:
-        self._fits: tuple[int, list[Fit]] = (-1, [])
+        self._fitted: tuple[int | None, Fit | None] = None, None
 
     def predict(self, feed: Feed, now: int, stop: int) -> Floats:
         calendar = feed.calendar
@@ -38,23 +53,24 @@ class Lear(Forecaster):
         if not len(recent):
             return np.full(stop - feed.until, np.nan)
         epoch = day - calendar.date(day).toordinal() % REFIT_DAYS
-        if self._fits[0] != epoch:
-            self._fits = epoch, _fit_all(feed, epoch)
+        if self._fitted[0] != epoch:
+            self._fitted = epoch, _fit(feed, epoch)
 
-        days = list(_hourly(recent))
+        days = list(_padded(_hourly(recent))[-LAG_DAYS:])
         for ahead in range(day, last_day + 1):
             days.append(self._next_day(np.array(days[-LAG_DAYS:]), calendar.date(ahead).weekday()))
         steps = recent.shape[1] // 24
         within_hour = (recent - _hourly(recent).repeat(steps, axis=1))[-7:].mean(axis=0)
-        table = np.array(days[len(recent) :]).repeat(steps, axis=1) + within_hour
+        table = np.array(days[LAG_DAYS:]).repeat(steps, axis=1) + within_hour
         return table[calendar.day_of[feed.until : stop] - day, calendar.slot_of[feed.until : stop]]
 
     def _next_day(self, past: Floats, weekday: int) -> Floats:
-        if len(past) < LAG_DAYS or not self._fits[1]:
-            return (past[-1] + past[-7:].mean(axis=0)) / 2
-        features, level, spread = _features(past[None], np.array([weekday]))
-        guesses = [(features - fit.feature_mean) @ fit.weights + fit.target_mean for fit in self._fits[1]]
-        return (level + spread * np.sinh(np.clip(np.mean(guesses, axis=0), -5, 5)))[0]
+        features, fit = _features(past[None], np.array([weekday])), self._fitted[1]
+        damped = features.base
+        if fit:
+            damped = damped + features.shared @ fit.shared_weights
+            damped += (features.own - fit.own_mean) @ fit.own_weights
+        return (features.level + features.scale * np.sinh(damped.clip(-5, 5)))[0]
 
 
 def _by_clock(feed: Feed, first_day: int, stop_day: int) -> Floats:
@@ -67,34 +83,55 @@ def _hourly(table: Floats) -> Floats:
     return table.reshape(len(table), 24, table.shape[1] // 24).mean(axis=2)
 
 
-def _features(past: Floats, weekday: np.ndarray) -> tuple[Floats, Floats, Floats]:
-    """From an array of samples by days by hours: the features, and each sample's level and spread."""
-    week = past[:, -7:].reshape(len(past), -1)
-    level = np.median(week, axis=1, keepdims=True)
-    spread = np.abs(week - level).mean(axis=1, keepdims=True) + 1e-6
-    damped = np.arcsinh((past - level[:, None]) / spread[:, None])
-    lags = [damped[:, -1], damped[:, -2], damped[:, -7], damped[:, -7:].mean(axis=1), damped.mean(axis=1)]
-    return np.hstack([*lags, np.eye(7)[weekday]]), level, spread
+def _padded(table: Floats) -> Floats:
+    """The first day stands in for those before it."""
+    return np.vstack([table[:1].repeat(LAG_DAYS - 1, axis=0), table])
 
 
-def _fit_all(feed: Feed, day: int) -> list[Fit]:
-    table = _hourly(_by_clock(feed, day - max(TRAINING_DAYS) - LAG_DAYS, day))
-    count = len(table) - LAG_DAYS
+def _features(past: Floats, weekday: np.ndarray) -> Features:
+    """`past` runs over samples, the days before each, and hours."""
+    level = past[:, -7:].mean(axis=(1, 2))[:, None]
+    scale = DAMPING_SPREADS * np.abs(past[:, -7:] - level[:, None]).mean(axis=(1, 2))[:, None]
+    scale += 0.01 * np.abs(level) + 1e-6
+    damped = np.arcsinh((past - level[:, None]) / scale[:, None])
+    ages = np.arange(LAG_DAYS, 0, -1)
+    weekend, was_weekend = (weekday >= 5)[:, None], (weekday[:, None] - ages) % 7 >= 5
+
+    def recent(half_life_days: float, among: np.ndarray | bool = True) -> Floats:
+        weights = np.broadcast_to(0.5 ** (ages / half_life_days) * among, was_weekend.shape)
+        return (weights[:, None] @ damped)[:, 0] / weights.sum(axis=1, keepdims=True)
+
+    last, lately, usual = damped[:, -1], recent(3), recent(5)
+    days = [last, damped[:, -2], damped[:, -7], lately, recent(10), recent(7, was_weekend == weekend)]
+    means = [day.mean(axis=1, keepdims=True) for day in (*days, usual)]
+    shape, evening = usual - means.pop(), (last - lately)[:, -2:].mean(axis=1, keepdims=True)
+    turn = weekend.astype(float) - was_weekend[:, -1:]
+    shared = [day - mean for day, mean in zip(days, means, strict=True)] + means
+    shared += [evening, evening * np.exp(-np.arange(24) / 4), turn, turn * shape, (weekend - 2 / 7) * shape]
+    shared += [shape * (last - usual).mean(axis=1, keepdims=True)]
+    own = np.hstack([last, damped[:, -2], usual, np.eye(7)[weekday]])
+    return Features(
+        level, scale, (last + 2 * lately) / 3, np.stack(np.broadcast_arrays(*shared), axis=2), own
+    )
+
+
+def _fit(feed: Feed, day: int) -> Fit | None:
+    table = _hourly(_by_clock(feed, day - TRAINING_DAYS - LAG_DAYS, day))
+    count = min(len(table) - 7, TRAINING_DAYS)
     if count < LEAST_TRAINING_DAYS:
-        return []
-    past = table[np.arange(count)[:, None] + np.arange(LAG_DAYS)]
-    features, level, spread = _features(past, (feed.calendar.date(day).weekday() + np.arange(-count, 0)) % 7)
-    target = np.arcsinh((table[LAG_DAYS:] - level) / spread)
-    return [_fit(features[-days:], target[-days:]) for days in {min(days, count) for days in TRAINING_DAYS}]
+        return None
+    past = _padded(table)[np.arange(len(table) - count - 1, len(table) - 1)[:, None] + np.arange(LAG_DAYS)]
+    features = _features(past, (feed.calendar.date(day).weekday() + np.arange(-count, 0)) % 7)
+    left = np.arcsinh((table[-count:] - features.level) / features.scale) - features.base
+    shared = features.shared.reshape(left.size, -1)
+    weights = np.linalg.solve(
+        shared.T @ shared + RIDGE_PENALTY * np.eye(shared.shape[1]), shared.T @ left.ravel()
+    )
+    left, mean = left - features.shared @ weights, features.own.mean(axis=0)
+    return Fit(weights, mean, lasso(features.own - mean, left, LASSO_PENALTY / np.sqrt(count)))
 
 
-def _fit(features: Floats, target: Floats) -> Fit:
-    feature_mean, target_mean = features.mean(axis=0), target.mean(axis=0)
-    weights = lasso(features - feature_mean, target - target_mean, PENALTY * 0.1 / np.sqrt(len(features)))
-    return Fit(feature_mean, weights, target_mean)
-
-
-def lasso(features: Floats, target: Floats, penalty: float, iterations: int = ITERATIONS) -> Floats:
+def lasso(features: Floats, target: Floats, penalty: float, iterations: int = 100) -> Floats:
     """Minimise half the mean squared error plus `penalty` times the weights' absolute sum.
 
     All 24 hours share one factorisation in the alternating direction method, which makes a fit take
