@@ -1,0 +1,5 @@
+"""Solvers and formulations on identical windows."""
+
+from sim.studies.bench.result import Benchmark
+
+__all__ = ["Benchmark"]
