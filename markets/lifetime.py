@@ -45,9 +45,10 @@ def stretch(
     days, growth = list(range(first_day)), [1.0] * first_day
     for year, source in enumerate(sources.tolist()):
         for day in range(len(days), (anniversary(start, year + 1) - data.first_day).days):
-            days.append((anniversary(life.date(day), source - year) - data.first_day).days)
+            # A year that starts on the 28th for want of a 29 February must not reach into the history.
+            days.append(max((anniversary(life.date(day), source - year) - data.first_day).days, first_day))
             growth.append((1 + lifetime.escalation) ** year)
-    day_map = np.clip(days, 0, data.days - 1)
+    day_map = np.minimum(days, data.days - 1)
 
     own_starts, data_starts = np.array(life.day_starts), np.array(data.day_starts)
     same_length = (np.diff(own_starts) == np.diff(data_starts)[day_map])[life.day_of]
