@@ -1,0 +1,50 @@
+"""What a reader must know before using a run's numbers. It goes at the top of the page."""
+
+from sim.report.page import Caveat
+from sim.report.wording import counted, number
+from sim.results.run import Run
+
+SYNTHETIC = Caveat(
+    "Synthetic data",
+    "Prices or wind are generated, not measured. These figures show the method and describe no real site.",
+)
+ORACLE = Caveat(
+    "Oracle forecast",
+    "Plans used prices or wind that were not yet known. A real operator should expect to earn less.",
+)
+
+
+def data_caveats(run: Run) -> list[Caveat]:
+    """Those that hold for every policy on the same site."""
+    summary, found = run.summary, []
+    if summary["synthetic"]:
+        found.append(SYNTHETIC)
+    if run.settings["lifetime"]:
+        found.append(
+            Caveat(
+                "Reused years",
+                "The years of this lifetime are drawn from the data. They are no price forecast.",
+            )
+        )
+    if summary["cable_sized_with_hindsight"]:
+        text = f"Its {number(summary['cable_mw'])} MW were chosen knowing all the period's prices and wind."
+        found.append(Caveat("Cable sized with hindsight", text))
+    return found
+
+
+def run_caveats(run: Run) -> list[Caveat]:
+    summary, found = run.summary, data_caveats(run)
+    if summary["policy"] == "perfect":
+        text = "One plan was made knowing the whole period. It is a yardstick, not a way to operate."
+        found.append(
+            Caveat("Perfect foresight", f"{text} Its forecast is an oracle." if summary["oracle"] else text)
+        )
+    elif summary["oracle"]:
+        found.append(ORACLE)
+    if summary["investment"] and summary["economics"]["years"] < 1:
+        text = f"The investment figures are scaled up from {counted(summary['days'], 'day')}, and miss the other seasons."
+        found.append(Caveat("Under a year", text))
+    if unproved := int((run.windows["status"] != "optimal").sum()):
+        text = f"The solver stopped short of a proved optimum in {counted(unproved, 'window')} of {len(run.windows):,}."
+        found.append(Caveat("Plans not proved best", text))
+    return found

@@ -1,0 +1,161 @@
+"""Price, wind, power and state of charge on one time axis."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sim.report import plant
+from sim.report.drawing import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Trace,
+    axis,
+    band,
+    clock_ms,
+    compact,
+    faint,
+    line,
+    panels,
+)
+from sim.report.page import Chart, Section
+from sim.report.timeline import MOST_INTERVALS, Stretch, days_around_typical_week, notable_weeks
+from sim.report.wording import Money, counted, day
+from sim.results.run import Run
+
+MOST_OVERVIEW_POINTS = 400
+_PRICES = {"price": ("Day-ahead price", INK), "real_time_price": ("Real-time price", PURPLE)}
+_SITE_COLOURS = {"onshore": GREEN, "offshore": VERMILION}
+Panel = tuple[dict[str, Any], list[Trace]]
+
+
+def dispatch_section(run: Run) -> Section:
+    most_days = MOST_INTERVALS * run.summary["step_minutes"] // 1440
+    stretch = Stretch(run, days_around_typical_week(run, most_days))
+    return Section("Dispatch", [_dispatch(run, stretch), *([] if stretch.is_whole_run else [_overview(run)])])
+
+
+def _dispatch(run: Run, stretch: Stretch) -> Chart:
+    weeks = notable_weeks(run, stretch.days)
+    opening = weeks.get("Typical week", stretch.days)
+    stacked = [_price_panel(run, stretch, opening)]
+    stacked += [_wind_panel(stretch)] if run.settings["wind"] else []
+    stacked += _battery_panels(run, stretch) if run.summary["sites"] else [_meter_panel(run, stretch)]
+    drawn = panels(stacked, stretch.time_axis(opening), 125).update_layout(meta={"refit_first_panel": True})
+    caption = "Drag across the chart to zoom in."
+    if weeks:
+        caption = f"It opens on a typical week: the seven days of median revenue among those drawn. {caption}"
+    if not stretch.is_whole_run:
+        first, last = (day(run.days.index[stretch.days[end]]) for end in (0, -1))
+        caption = (
+            f"Thinned: only {first} to {last} is drawn, which is {len(stretch.days):,} of the "
+            f"{len(run.days):,} days. Totals on this page count every interval. {caption}"
+        )
+    if (run.days["hours"].iloc[stretch.days] > 24).any():
+        caption += " When the clocks go back, both passes of the repeated hour share its width."
+    views = {name: stretch.span_ms(days) for name, days in (weeks | {"All": stretch.days}).items()}
+    return Chart("dispatch", "Interval by interval", drawn, caption, views)
+
+
+def _price_axis(run: Run, **settings: Any) -> dict[str, Any]:
+    return axis(f"Price\n({Money(run.summary['currency']).unit}/MWh)", **settings)
+
+
+def _price_panel(run: Run, stretch: Stretch, opening: range) -> Panel:
+    columns = [column for column in _PRICES if column in stretch.intervals]
+    seen = stretch.within(opening)[columns].to_numpy()
+    low, high = min(seen.min(), 0), max(seen.max(), 0)
+    margin = 0.06 * (high - low or 1)
+    traces = [stretch.steps(_PRICES[c][0], stretch.intervals[c], _PRICES[c][1], width=1.3) for c in columns]
+    return _price_axis(run, range=[low - margin, high + margin]), traces[::-1]
+
+
+def _area(stretch: Stretch, name: str, values: Any, colour: str, opacity: float) -> Trace:
+    return stretch.steps(name, values, colour, width=1) | {
+        "fill": "tozeroy",
+        "fillcolor": faint(colour, opacity),
+    }
+
+
+def _wind_panel(stretch: Stretch) -> Panel:
+    traces = [_area(stretch, "Wind", stretch.intervals["wind_mw"], SKY, 0.35)]
+    if (curtailed_mw := stretch.intervals["curtailed_mw"]).max() > 1e-9:
+        traces.append(_area(stretch, "Curtailed", curtailed_mw, INK, 0.35))
+        traces[-1]["line"]["width"] = 0
+    return axis("Wind\n(MW)", fixedrange=True), traces
+
+
+def _meter_panel(run: Run, stretch: Stretch) -> Panel:
+    sold = _area(stretch, "Sold", plant.meter_mw(stretch.intervals, run), BLUE, 0.35)
+    return axis("At the meter\n(MW)", fixedrange=True), [sold]
+
+
+def _battery_panels(run: Run, stretch: Stretch) -> list[Panel]:
+    intervals, sites = stretch.intervals, run.summary["sites"]
+    stacked, charges = [], []
+    for index, site in enumerate(sites):
+        power = [
+            _area(stretch, name, sign * intervals[f"{site}_{column}"], colour, 0.85)
+            | {"legendgroup": name, "showlegend": not index}
+            for name, column, sign, colour in (
+                ("Discharging", "discharge_mw", 1, BLUE),
+                ("Charging", "charge_mw", -1, ORANGE),
+            )
+        ]
+        for trace in power:
+            trace["line"]["width"] = 0
+        owner = site.capitalize() if len(sites) > 1 else "Battery"
+        stacked.append((axis(f"{owner} power\n(MW)", fixedrange=True), power))
+        soc = np.append(_opening_soc(run, stretch, site), intervals[f"{site}_soc"])
+        name = f"State of charge, {site}" if len(sites) > 1 else "State of charge"
+        dash = "dot" if index else "solid"
+        charges.append(line(name, stretch.edges_ms, compact(100 * soc), _SITE_COLOURS[site], dash=dash))
+    return [*stacked, (axis("State of charge\n(%)", range=[-3, 103], fixedrange=True), charges)]
+
+
+def _opening_soc(run: Run, stretch: Stretch, site: str) -> float:
+    before = run.intervals.index.searchsorted(stretch.intervals.index[0]) - 1
+    given = run.settings["battery"][site]["soc_initial"]
+    return float(run.intervals[f"{site}_soc"].iloc[before] if before >= 0 else given)
+
+
+def _overview(run: Run) -> Chart:
+    """Each point has its spell's extremes beside its mean, so that thinning hides no spike."""
+    intervals, days_each = run.intervals, math.ceil(len(run.days) / MOST_OVERVIEW_POINTS)
+    firsts = pd.DatetimeIndex(run.days.index[::days_each])
+    starts, x = intervals.index.searchsorted(firsts), clock_ms(firsts)
+    counts = np.diff(starts, append=len(intervals))
+
+    def spread(name: str, series: Any, colour: str) -> list[Trace]:
+        values = np.asarray(series)
+        low, high, summed = (way.reduceat(values, starts) for way in (np.minimum, np.maximum, np.add))
+        return [
+            *band(name, x, compact(low), compact(high), colour),
+            line(name, x, compact(summed / counts), colour),
+        ]
+
+    prices = [
+        trace
+        for c in _PRICES
+        if c in intervals
+        for trace in spread(_PRICES[c][0], intervals[c], _PRICES[c][1])
+    ]
+    stacked = [(_price_axis(run), prices)]
+    if run.settings["wind"]:
+        stacked.append((axis("Wind\n(MW)"), spread("Wind", intervals["wind_mw"], SKY)))
+    if run.summary["sites"]:
+        stored_mwh = plant.total(intervals, run, "energy_mwh")
+        stacked.append((axis("Stored\n(MWh)"), spread("Stored energy", stored_mwh, GREEN)))
+    return Chart(
+        "overview",
+        "The whole run",
+        panels(stacked, axis("Date", type="date", hoverformat="From %-d %b %Y"), 125),
+        f"Thinned: each point is the mean of {counted(days_each, 'day')}, and the band runs from the lowest "
+        "interval in that time to the highest.",
+    )

@@ -1,0 +1,113 @@
+"""The investment case, the whole plant's account, and the choice of cable."""
+
+from itertools import accumulate
+
+from sim.report import plant
+from sim.report.drawing import BLUE, INK, ORANGE, axis, figure, line, marked_line
+from sim.report.page import Chart, Section, Table
+from sim.report.revenue import PLANT_COSTS, PLANT_REVENUES, WIND_COSTS_LEFT_OUT
+from sim.report.wording import Money, counted, number, percent
+from sim.results.run import Run
+
+
+def economics_section(run: Run) -> Section:
+    blocks: list[Chart | Table] = [_cash_flows(run), _measures(run)] if run.summary["investment"] else []
+    blocks.append(_account(run))
+    if run.summary["cable_sized_with_hindsight"]:
+        blocks.append(_cable_curve(run))
+    return Section("Economics", blocks)
+
+
+def investment_years(run: Run) -> str:
+    return counted(len(run.summary["investment"]["cash_flows"]) - 1, "year")
+
+
+def assumed_cost_per_kwh(run: Run) -> float:
+    """Cells and power equipment together, which is what the break-even cost is to be set against."""
+    return float(-run.summary["investment"]["cash_flows"][0] / (1000 * plant.rated_mwh(run)))
+
+
+def _cash_flows(run: Run) -> Chart:
+    case = run.summary["investment"]
+    flows, years = case["cash_flows"], list(range(len(case["cash_flows"])))
+    colours = [BLUE if flow >= 0 else ORANGE for flow in flows]
+    drawn = figure(
+        [
+            {"type": "bar", "name": "Cash flow", "x": years, "y": flows, "marker": {"color": colours}},
+            line("Running total", years, list(accumulate(flows)), INK, width=2),
+        ],
+        xaxis=axis("Years after purchase", showgrid=False, zeroline=False, dtick=1 if len(years) < 13 else 5),
+        yaxis=axis(f"Not discounted ({Money(run.summary['currency']).unit})", hoverformat=",.0f"),
+        hovermode="x unified",
+        bargap=0.3,
+    )
+    caption = (
+        "Each year is simulated. Renewals are paid for when they happen, and there is no charge for fade."
+        if case["wear_counted_as"] == "renewals"
+        else "The run's average year is repeated. Wear is paid for as a charge for fade, not as renewals."
+    )
+    return Chart("cash_flows", f"Cash flows of the {plant.batteries(run)}", drawn, caption)
+
+
+def _measures(run: Run) -> Table:
+    case, economics, unit = (
+        run.summary["investment"],
+        run.summary["economics"],
+        Money(run.summary["currency"]).unit,
+    )
+    rate = percent(run.settings["finance"]["discount_rate"])
+    irr, payback = case["irr"], case["payback_years"]
+    rows = [
+        (f"Investment ({unit})", number(-case["cash_flows"][0])),
+        (f"Net present value at {rate} over {investment_years(run)} ({unit})", number(case["npv"])),
+        ("Internal rate of return", "none" if irr is None else percent(irr)),
+        ("Payback (years)", "not reached" if payback is None else number(payback, ".1f")),
+        (f"Levelised cost of storage ({unit}/MWh)", number(case["lcos_per_mwh"])),
+        (f"Assumed cost of cells and power equipment ({unit}/kWh)", number(assumed_cost_per_kwh(run))),
+        (f"Break-even cost, before wear and O&M ({unit}/kWh)", number(economics["break_even_per_kwh"])),
+        (f"Break-even cost, after wear and O&M ({unit}/kWh)", number(economics["net_break_even_per_kwh"])),
+    ]
+    life = counted(run.settings["finance"]["battery_years"], "year")
+    caption = f"The break-even cost is the investment whose annuity over {life} the revenue would just pay."
+    if economics["net_break_even_per_kwh"] < 0:
+        caption += " Below zero, even a free battery would not cover its wear and O&M."
+    return Table("The investment case", (), rows, caption)
+
+
+def _account(run: Run) -> Table:
+    economics, unit = run.summary["economics"], Money(run.summary["currency"]).unit
+    totals = {
+        "total_revenue": "Total revenue",
+        "total_cost": "Total cost",
+        "net_revenue": "Plant's net revenue",
+    }
+    labels = PLANT_REVENUES | {"total_revenue": ""} | PLANT_COSTS | totals
+    per_mwh = economics["per_mwh_of_wind"]
+    rows = [
+        (label, number(economics["total"][key]), *([number(per_mwh[key], ",.2f")] if per_mwh else []))
+        for key, label in labels.items()
+        if economics["total"][key] or key in totals
+    ]
+    caption = "Investments count at their annuity for the length of the run."
+    return Table(
+        "The whole plant's account",
+        ("", unit, *([f"{unit} per MWh of wind"] if per_mwh else [])),
+        rows,
+        f"{caption} {WIND_COSTS_LEFT_OUT}" if run.settings["wind"] else caption,
+        totals=list(totals.values()),
+    )
+
+
+def _cable_curve(run: Run) -> Chart:
+    curve, chosen_mw = run.summary["cable_curve"], run.summary["cable_mw"]
+    chosen = line(f"Chosen: {number(chosen_mw)} MW", [chosen_mw], [max(curve["net_value"])], ORANGE)
+    drawn = figure(
+        [
+            marked_line("Sizes tried", curve["capacity_mw"], curve["net_value"], 0),
+            chosen | {"mode": "markers", "marker": {"size": 14, "symbol": "diamond", "color": ORANGE}},
+        ],
+        xaxis=axis("Cable (MW)", hoverformat=",.2f"),
+        yaxis=axis(f"Value ({Money(run.summary['currency']).unit})", hoverformat=",.0f"),
+    )
+    caption = "Day-ahead revenue on perfect foresight, less battery wear and the cable's annuity."
+    return Chart("cable_size", "The size of cable, chosen with hindsight", drawn, caption)

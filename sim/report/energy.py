@@ -1,0 +1,46 @@
+"""Where the energy came from, and where it was lost."""
+
+from sim.report.drawing import ORANGE, bars
+from sim.report.page import Chart, Section, Table
+from sim.report.wording import number, percent
+from sim.results.run import Run
+
+
+def energy_section(run: Run) -> Section:
+    summary, sites = run.summary, run.summary["sites"]
+    sources_mwh = {
+        "Wind": summary["wind_mwh"],
+        "Bought from the grid": summary["bought_mwh"],
+        "Out of the cells, less into them": sum(
+            s["discharged_mwh"] - s["charged_mwh"] for s in sites.values()
+        ),
+    }
+    losses_mwh = {
+        **({"Curtailed": summary["curtailed_mwh"]} if run.settings["wind"] else {}),
+        **({"Cable": summary["cable_loss_mwh"]} if run.settings["wind"] or "offshore" in sites else {}),
+        "Line to the meter": summary["line_loss_mwh"],
+        **{f"{site.capitalize()} battery": figures["loss_mwh"] for site, figures in sites.items()},
+    }
+    supplied_mwh, lost_mwh = sum(sources_mwh.values()), sum(losses_mwh.values())
+    rows = [
+        *((label, mwh) for label, mwh in sources_mwh.items() if mwh),
+        ("Supplied", supplied_mwh),
+        *((f"Lost: {label.lower()}", -mwh) for label, mwh in losses_mwh.items()),
+        ("Sold", summary["sold_mwh"]),
+    ]
+    caption = f"{number(lost_mwh)} MWh was lost in all"
+    caption += (
+        f", which is {percent(lost_mwh / supplied_mwh)} of the energy supplied."
+        if supplied_mwh > 1e-9
+        else "."
+    )
+    drawn = bars(list(losses_mwh), list(losses_mwh.values()), ORANGE, "Energy lost (MWh)")
+    drawn.update_xaxes(rangemode="nonnegative")
+    balance = [(label, number(mwh, ",.2f")) for label, mwh in rows]
+    return Section(
+        "Energy",
+        [
+            Chart("energy_losses", "Where the energy was lost", drawn, caption),
+            Table("The energy balance", ("", "MWh"), balance, totals=("Supplied", "Sold")),
+        ],
+    )

@@ -1,0 +1,43 @@
+"""The plant's series and its description, whatever its design."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sim.report.wording import listed
+from sim.results.run import Run
+
+
+def total(table: pd.DataFrame, run: Run, column: str) -> np.ndarray:
+    """A column of `run.intervals` or `run.days`, summed over the batteries."""
+    return sum((table[f"{site}_{column}"].to_numpy() for site in run.summary["sites"]), np.zeros(len(table)))
+
+
+def step_hours(run: Run) -> float:
+    return float(run.summary["step_minutes"] / 60)
+
+
+def battery_mw(intervals: pd.DataFrame, run: Run) -> np.ndarray:
+    """Positive when discharging."""
+    return np.asarray(total(intervals, run, "discharge_mw") - total(intervals, run, "charge_mw"))
+
+
+def meter_mw(intervals: pd.DataFrame, run: Run) -> np.ndarray:
+    """Positive when selling."""
+    return np.asarray((intervals["sold_mwh"] - intervals["bought_mwh"]) / step_hours(run))
+
+
+def rated_mwh(run: Run) -> float:
+    return float(sum(spec["energy_mwh"] for spec in run.settings["battery"].values()))
+
+
+def batteries(run: Run) -> str:
+    return "batteries" if len(run.summary["sites"]) > 1 else "battery"
+
+
+def described(settings: dict[str, Any]) -> str:
+    wind = settings["wind"]
+    stores = [f"{spec['energy_mwh']:,g} MWh {site}" for site, spec in settings["battery"].items()]
+    storage = f"{listed(stores)} {'batteries' if len(stores) > 1 else 'battery'}" if stores else "no battery"
+    return f"{wind['capacity_mw']:,g} MW wind farm, {storage}" if wind else f"{storage}, no wind farm"

@@ -1,0 +1,109 @@
+"""The report on one run."""
+
+from sim.report import plant
+from sim.report.assumptions import assumptions_section
+from sim.report.caveats import run_caveats
+from sim.report.dispatch import dispatch_section
+from sim.report.economics import assumed_cost_per_kwh, economics_section, investment_years
+from sim.report.energy import energy_section
+from sim.report.fade import fade_section
+from sim.report.heat_maps import pattern_section
+from sim.report.outcome import outcome_section
+from sim.report.page import Page, Tile
+from sim.report.revenue import WIND_COSTS_LEFT_OUT, revenue_section, steps_table
+from sim.report.wording import Money, number, percent, period
+from sim.results.run import Run
+
+Lead = tuple[str, str, list[Tile]]
+
+
+def run_page(run: Run) -> Page:
+    return Page(
+        "Run",
+        plant.described(run.settings),
+        *(_battery_lead(run) if run.summary["sites"] else _wind_lead(run)),
+        run_caveats(run),
+        steps_table(run),
+        lambda: [
+            dispatch_section(run),
+            revenue_section(run),
+            pattern_section(run),
+            fade_section(run),
+            energy_section(run),
+            outcome_section(run),
+            economics_section(run),
+            assumptions_section(run, run.summary["notices"]),
+        ],
+    )
+
+
+def _battery_lead(run: Run) -> Lead:
+    summary, money = run.summary, Money(run.summary["currency"])
+    net, npv = summary["battery_net"], summary["investment"]["npv"]
+    result = f"lost {money(-net)}" if round(net, 2) < 0 else f"earned {money(net)}"
+    answer = (
+        f"Trading energy brought in {money(summary['battery_revenue'])}, and wear and variable O&M cost "
+        f"{money(summary['fade_cost'] + summary['vom_cost'])}."
+    )
+    if summary["battery_capacity_revenue"]:
+        answer += f" The capacity market paid {money(summary['battery_capacity_revenue'])} on top."
+    if (bound := summary.get("battery_net_bound")) is not None:
+        answer += f" No policy can net more than {money(bound)} from energy."
+    answer += (
+        f" At the assumed costs the investment {'does not pay' if npv < 0 else 'pays'}: its net present "
+        f"value over {investment_years(run)} is {money(npv)}."
+    )
+    trip, rated_mwh = summary["round_trip_efficiency"], plant.rated_mwh(run)
+    tiles = [
+        Tile("Net revenue", number(net), money.label or "", "after wear and variable O&M"),
+        Tile(
+            "Break-even cost",
+            number(summary["economics"]["break_even_per_kwh"]),
+            f"{money.label or ''}/kWh",
+            f"before wear and O&M; {number(assumed_cost_per_kwh(run))} assumed",
+        ),
+        Tile(
+            "Full cycles",
+            number(summary["cycles"], ",.1f"),
+            "",
+            "" if trip is None else f"at a round trip of {percent(trip)}",
+        ),
+        Tile(
+            "Capacity at the end",
+            percent(summary["capacity_end_mwh"] / rated_mwh),
+            note=f"of {rated_mwh:,g} MWh" + (", after renewals" if summary["renewal_cost"] else ""),
+        ),
+    ]
+    return f"The {plant.batteries(run)} {result} net {period(summary)}", answer, tiles
+
+
+def _wind_lead(run: Run) -> Lead:
+    summary, money = run.summary, Money(run.summary["currency"])
+    revenue, sold_mwh, wind_mwh = summary["revenue"], summary["sold_mwh"], summary["wind_mwh"]
+    result = (
+        f"lost {money(-revenue)} on energy"
+        if round(revenue, 2) < 0
+        else f"earned {money(revenue)} from energy"
+    )
+    paid = (
+        f"capacity revenue of {money(summary['wind_capacity_revenue'])} and "
+        if summary["wind_capacity_revenue"]
+        else ""
+    )
+    answer = (
+        f"It sold {number(sold_mwh)} MWh of the {number(wind_mwh)} MWh that the wind offered. After {paid}the "
+        f"cable's annuity, net revenue is {money(summary['economics']['total']['net_revenue'])}. {WIND_COSTS_LEFT_OUT}"
+    )
+    most_mwh = run.settings["wind"]["capacity_mw"] * run.days["hours"].sum()
+    tiles = [
+        Tile("Energy revenue", number(revenue), money.label or ""),
+        Tile(
+            "Price captured",
+            number(revenue / sold_mwh if sold_mwh else None),
+            f"{money.label or ''}/MWh",
+            f"the mean day-ahead price was {number(run.intervals['price'].mean())}",
+        ),
+        Tile("Capacity factor", percent(wind_mwh / most_mwh), note="before curtailment"),
+        Tile("Curtailed", number(summary["curtailed_mwh"]), "MWh"),
+    ]
+    return f"The wind farm {result} {period(summary)}", answer, tiles

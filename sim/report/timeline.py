@@ -1,0 +1,79 @@
+"""Which stretch of a run is drawn, and where its intervals fall on the time axis."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sim.report.drawing import Trace, axis, clock_ms, compact, line
+from sim.results.run import Run
+
+# A leap year of quarter hours. Far more, and zooming stutters.
+MOST_INTERVALS = 366 * 96
+WEEK_DAYS = 7
+
+
+def notable_weeks(run: Run, among: range) -> dict[str, range]:
+    """The seven days of median revenue, and those of the highest."""
+    if len(among) <= 2 * WEEK_DAYS:
+        return {}
+    daily = run.days["battery_revenue" if run.summary["sites"] else "revenue"].to_numpy()
+    order = np.argsort(np.convolve(daily[among], np.ones(WEEK_DAYS), "valid"), kind="stable")
+    firsts = {"Typical week": among[order[len(order) // 2]], "Best week": among[order[-1]]}
+    return {name: range(first, first + WEEK_DAYS) for name, first in firsts.items()}
+
+
+def days_around_typical_week(run: Run, most_days: int) -> range:
+    every = range(run.summary["days"])
+    if len(every) <= most_days:
+        return every
+    middle = notable_weeks(run, every)["Typical week"][WEEK_DAYS // 2]
+    first = min(max(middle - most_days // 2, 0), len(every) - most_days)
+    return range(first, first + most_days)
+
+
+class Stretch:
+    """Whole market days of a run, at full resolution."""
+
+    def __init__(self, run: Run, days: range) -> None:
+        self._run, self.days = run, days
+        starts = np.append(run.intervals.index.searchsorted(run.days.index), len(run.intervals))
+        self._starts = starts - starts[days.start]
+        self.intervals = run.intervals.iloc[starts[days.start] : starts[days.stop]]
+        step = pd.Timedelta(minutes=run.summary["step_minutes"])
+        edges = self.intervals.index.append(self.intervals.index[-1:] + step)
+        self.edges_ms = _without_turning_back(clock_ms(edges), step / pd.Timedelta(milliseconds=1))
+
+    @property
+    def is_whole_run(self) -> bool:
+        return len(self.days) == len(self._run.days)
+
+    def span_ms(self, days: range) -> tuple[float, float]:
+        return float(self.edges_ms[self._starts[days.start]]), float(self.edges_ms[self._starts[days.stop]])
+
+    def within(self, days: range) -> pd.DataFrame:
+        return self.intervals.iloc[self._starts[days.start] : self._starts[days.stop]]
+
+    def time_axis(self, days: range) -> dict[str, Any]:
+        return axis(
+            f"Local time ({self._run.summary['timezone']})",
+            type="date",
+            range=self.span_ms(days),
+            hoverformat="%a %-d %b %Y, %H:%M",
+        )
+
+    def steps(self, name: str, values: Any, colour: str, **style: Any) -> Trace:
+        """A value that holds through each interval. The last is repeated, to reach the closing edge."""
+        values = compact(values)
+        trace = line(name, self.edges_ms, np.append(values, values[-1:]), colour, **style)
+        trace["line"]["shape"] = "hv"
+        return trace
+
+
+def _without_turning_back(edges_ms: np.ndarray, step_ms: float) -> np.ndarray:
+    """When the clocks go back, both passes of the repeated hour share its width."""
+    for last in np.flatnonzero(np.diff(edges_ms) <= 0):
+        count = round((edges_ms[last] - edges_ms[last + 1]) / step_ms) + 1
+        first, stop = max(last + 1 - count, 0), min(last + 1 + count, len(edges_ms) - 1)
+        edges_ms[first : stop + 1] = np.linspace(edges_ms[first], edges_ms[stop], stop - first + 1)
+    return edges_ms
