@@ -4,6 +4,8 @@ import pytest
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
+pytest.register_assert_rewrite("tests.battery.physics", "tests.policies.windows", "tests.sim.accounts")
+
 
 @pytest.fixture(scope="session")
 def real_data():
@@ -11,3 +13,14 @@ def real_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("real data is absent: it belongs in ../shared/data")
     return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def gurobi():
+    """The gurobipy module, where it is installed and licensed."""
+    gurobipy = pytest.importorskip("gurobipy")
+    try:
+        gurobipy.Env(params={"OutputFlag": 0}).dispose()
+    except gurobipy.GurobiError as error:
+        pytest.skip(f"Gurobi has no usable licence: {error}")
+    return gurobipy

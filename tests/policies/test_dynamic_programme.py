@@ -1,0 +1,44 @@
+"""The dynamic programme against the MILP. `solved` checks that each plan is exactly feasible."""
+
+import numpy as np
+import pytest
+
+from tests.policies.windows import DESIGNS, optimum, random_window, solved, storage, window
+
+
+@pytest.mark.parametrize("step_hours", [1, 0.25, 1 / 12])
+@pytest.mark.parametrize("design", DESIGNS)
+def test_it_comes_close_to_the_optimum_and_never_above(design, step_hours):
+    problems = [random_window(seed, design, 5 if design == "hybrid" else 10, step_hours) for seed in range(6)]
+    best = np.array([optimum(problem) for problem in problems])
+    found = np.array([solved(problem, "dp").value for problem in problems])
+    assert (found <= best + 1e-3).all()
+    assert found == pytest.approx(best, rel=0.03, abs=0.05)
+    assert found.sum() >= 0.99 * best.sum()
+
+
+@pytest.mark.parametrize("step_hours", [1, 0.25, 1 / 12])
+@pytest.mark.parametrize("design", ["onshore", "offshore"])
+def test_long_plans_are_feasible_on_any_grid(design, step_hours):
+    for seed, levels in enumerate([None, 3, 10, 200] * 2):
+        solution = solved(random_window(seed + seed // 4, design, 96, step_hours), "dp", levels=levels)
+        assert solution.solver == "dp" and solution.value >= -1e-6
+
+
+def hybrid(price, **site):
+    return window(price, storage(len(price), "onshore"), storage(len(price), "offshore"), **site)
+
+
+def test_a_hybrid_beside_steady_wind_needs_no_milp():
+    problem = hybrid([20, 90, 30, 120], wind_mw=5, efficiencies=(0.98, 0.99))
+    solution = solved(problem, "dp")
+    assert (solution.solver, solution.handed_over) == ("dp", False)
+    assert solution.value == pytest.approx(optimum(problem), rel=2e-3)
+
+
+def test_a_hybrid_that_competes_for_scarce_wind_is_handed_to_the_milp_and_says_so():
+    problem, notices = hybrid([40, 150], wind_mw=[0.45, 0], efficiencies=(1.0, 0.6)), []
+    solution = solved(problem, "dp", notices)
+    assert (solution.solver, solution.handed_over) == ("highs", True)
+    assert solution.value == pytest.approx(optimum(problem), rel=2e-4)
+    assert len(notices) == 1 and "HiGHS solved those" in notices[0]
