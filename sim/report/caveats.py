@@ -1,5 +1,7 @@
 """What a reader must know before using a run's numbers. It goes at the top of the page."""
 
+from collections.abc import Iterable
+
 from sim.report.page import Caveat
 from sim.report.wording import counted, number
 from sim.results.run import Run
@@ -32,19 +34,20 @@ def data_caveats(run: Run) -> list[Caveat]:
     return found
 
 
+def unproved_caveats(runs: Iterable[Run]) -> list[Caveat]:
+    count = sum(int((run.windows["status"] != "optimal").sum()) for run in runs)
+    text = f"The solver stopped short of a proved optimum in {counted(count, 'window')}."
+    return [Caveat("Plans not proved best", text)] if count else []
+
+
 def run_caveats(run: Run) -> list[Caveat]:
     summary, found = run.summary, data_caveats(run)
     if summary["policy"] == "perfect":
-        text = "One plan was made knowing the whole period. It is a yardstick, not a way to operate."
-        found.append(
-            Caveat("Perfect foresight", f"{text} Its forecast is an oracle." if summary["oracle"] else text)
-        )
+        text = "The plan had an oracle for the whole period. It is a yardstick, not a way to operate."
+        found.append(Caveat("Perfect foresight", text))
     elif summary["oracle"]:
         found.append(ORACLE)
     if summary["investment"] and summary["economics"]["years"] < 1:
-        text = f"The investment figures are scaled up from {counted(summary['days'], 'day')}, and miss the other seasons."
+        text = f"The investment figures are scaled up from {counted(summary['days'], 'day')}."
         found.append(Caveat("Under a year", text))
-    if unproved := int((run.windows["status"] != "optimal").sum()):
-        text = f"The solver stopped short of a proved optimum in {counted(unproved, 'window')} of {len(run.windows):,}."
-        found.append(Caveat("Plans not proved best", text))
-    return found
+    return found + unproved_caveats([run])

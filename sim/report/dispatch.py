@@ -136,7 +136,7 @@ def _overview(run: Run) -> Chart:
         values = np.asarray(series)
         low, high, summed = (way.reduceat(values, starts) for way in (np.minimum, np.maximum, np.add))
         return [
-            *band(name, x, compact(low), compact(high), colour),
+            *band(name, x, compact(low), compact(high), colour, ("lowest", "highest")),
             line(name, x, compact(summed / counts), colour),
         ]
 

@@ -60,6 +60,12 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {"title": {"text": "<br>".join(map(literal, title.split("\n")))}, **settings}
 
 
+def log_axis(title: str, values: Sequence[float]) -> dict[str, Any]:
+    """Over many decades plotly labels the ticks between them with bare digits, which are easily misread."""
+    many_decades = max(values, default=1) > 30 * min(values, default=1)
+    return axis(title, type="log", tickformat=",~r", hoverformat=",.3~r", dtick=1 if many_decades else "D2")
+
+
 def rows_axis(labels: Sequence[object]) -> dict[str, Any]:
     """For traces whose y is 0, 1, 2 and so on. As categories, labels that look alike would be merged."""
     return {
@@ -102,11 +108,11 @@ def marked_line(name: str, x: Any, y: Any, index: int) -> Trace:
     }
 
 
-def band(name: str, x: Any, low: Any, high: Any, colour: str) -> list[Trace]:
+def band(name: str, x: Any, low: Any, high: Any, colour: str, ends: tuple[str, str]) -> list[Trace]:
     edge = {"showlegend": False, "legendgroup": literal(name)}
     return [
-        line(f"{name}, low", x, low, colour, width=0) | edge,
-        line(f"{name}, high", x, high, colour, width=0)
+        line(f"{name}, {ends[0]}", x, low, colour, width=0) | edge,
+        line(f"{name}, {ends[1]}", x, high, colour, width=0)
         | edge
         | {"fill": "tonexty", "fillcolor": faint(colour, 0.2)},
     ]
@@ -118,11 +124,11 @@ def bars(
     colours: str | Sequence[str],
     title: str,
     *,
-    texts: Sequence[str] | None = None,
+    form: str | None = None,
     starts: Sequence[float] | None = None,
 ) -> Figure:
     """Horizontal bars. Their figures stand in a column on the right, where no bar can push them off."""
-    texts = [literal(text) for text in texts or map(number, values)]
+    texts = [number(value, form) for value in values]
     trace = {
         "type": "bar",
         "orientation": "h",

@@ -46,7 +46,7 @@ def _cash_flows(run: Run) -> Chart:
         if case["wear_counted_as"] == "renewals"
         else "The run's average year is repeated. Wear is paid for as a charge for fade, not as renewals."
     )
-    return Chart("cash_flows", f"Cash flows of the {plant.batteries(run)}", drawn, caption)
+    return Chart("cash_flows", f"Cash flows of the {plant.batteries(run)}", drawn, caption, is_half=True)
 
 
 def _measures(run: Run) -> Table:
@@ -71,7 +71,7 @@ def _measures(run: Run) -> Table:
     caption = f"The break-even cost is the investment whose annuity over {life} the revenue would just pay."
     if economics["net_break_even_per_kwh"] < 0:
         caption += " Below zero, even a free battery would not cover its wear and O&M."
-    return Table("The investment case", (), rows, caption)
+    return Table("The investment case", (), rows, caption, is_half=True)
 
 
 def _account(run: Run) -> Table:

@@ -34,13 +34,13 @@ def energy_section(run: Run) -> Section:
         if supplied_mwh > 1e-9
         else "."
     )
-    drawn = bars(list(losses_mwh), list(losses_mwh.values()), ORANGE, "Energy lost (MWh)")
+    drawn = bars(list(losses_mwh), list(losses_mwh.values()), ORANGE, "Energy lost (MWh)", form=",.2f")
     drawn.update_xaxes(rangemode="nonnegative")
     balance = [(label, number(mwh, ",.2f")) for label, mwh in rows]
     return Section(
         "Energy",
         [
-            Chart("energy_losses", "Where the energy was lost", drawn, caption),
-            Table("The energy balance", ("", "MWh"), balance, totals=("Supplied", "Sold")),
+            Chart("energy_losses", "Where the energy was lost", drawn, caption, is_half=True),
+            Table("The energy balance", ("", "MWh"), balance, totals=("Supplied", "Sold"), is_half=True),
         ],
     )

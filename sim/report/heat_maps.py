@@ -15,6 +15,7 @@ from sim.results.run import Run
 
 MOST_COLUMNS = 1100
 _DAY_MS, _MINUTE_MS = 86_400_000, 60_000
+_WHEN = "Around %{x|%-d %b %Y}, %{y|%H:%M}"
 _DIVERGING = [[0, "#8a4b00"], [0.25, ORANGE], [0.5, "#f5f6f7"], [0.75, BLUE], [1, "#00304f"]]
 
 
@@ -41,7 +42,7 @@ class _Grid:
     def draw(self, means: np.ndarray, title: str, unit: str, **colours: Any) -> Figure:
         rows, columns = self._shape
         width_ms = self.column_days * _DAY_MS
-        bar = {"orientation": "h", "thickness": 9, "len": 0.6, "x": 0, "xanchor": "left", "xpad": 0, "y": 1}
+        bar = {"orientation": "h", "thickness": 9, "len": 0.7, "x": 1, "xanchor": "right", "y": 1, "ypad": 2}
         trace = {
             "type": "heatmap",
             "z": means,
@@ -49,16 +50,20 @@ class _Grid:
             # Times of day are drawn as the first day of 1970, so that they read as a clock does.
             "y": float(self.row_minutes * _MINUTE_MS) * np.arange(rows + 1),
             "colorbar": bar
-            | {"outlinewidth": 0, "title": {"text": literal(f"{title} ({unit})"), "side": "top"}},
+            | {
+                "outlinewidth": 0,
+                "title": {"text": literal(f"{title} ({unit})"), "side": "top", "font": {"size": 12}},
+            },
             "hoverongaps": False,
-            "hovertemplate": f"Around %{{x|%-d %b %Y}}, %{{y|%H:%M}}<br>%{{z:,.2f}} {literal(unit)}<extra></extra>",
+            "hovertemplate": f"{_WHEN}<br>%{{z:,.2f}} {literal(unit)}<extra></extra>",
             **colours,
         }
         daily_ticks = {"dtick": _DAY_MS, "tickformat": "%-d %b"} if columns < 8 else {}
         hours = {"tickformat": "%H:%M", "tick0": 0, "dtick": _DAY_MS // 4, "range": [_DAY_MS - 1, 0]}
         return figure(
             [trace],
-            340,
+            320,
+            margin={"t": 56},
             xaxis=axis("Date", type="date", showgrid=False, **daily_ticks),
             yaxis=axis("Local time (h:min)", type="date", showgrid=False, fixedrange=True, **hours),
         )

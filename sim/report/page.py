@@ -25,6 +25,14 @@ class Tile(NamedTuple):
     note: str = ""
 
 
+class Lead(NamedTuple):
+    """The answer, in words and a few numbers."""
+
+    headline: str
+    answer: str
+    tiles: Sequence[Tile]
+
+
 class Caveat(NamedTuple):
     """Something that the reader must know before using the numbers."""
 
@@ -41,6 +49,8 @@ class Chart:
     caption: str = ""
     views: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """Ranges of the time axis, in ms, that get a button each."""
+    is_half: bool = False
+    """Whether it shares a row with its neighbour on a wide screen."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,7 @@ class Table:
     totals: Sequence[str] = ()
     """The first cells of the rows that are set in bold."""
     folded: bool = False
+    is_half: bool = False
 
 
 class Section(NamedTuple):
@@ -67,9 +78,7 @@ class Page:
 
     kind: str
     subject: str
-    headline: str
-    answer: str
-    tiles: Sequence[Tile]
+    lead: Lead
     caveats: Sequence[Caveat]
     digest: Table
     """The table that stands for the sections in a notebook."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sim.report import plant
-from sim.report.drawing import BLUE, GREY, INK, ORANGE, axis, bars, figure, literal
+from sim.report.drawing import BLUE, GREY, INK, ORANGE, axis, bars, figure, literal, rows_height_px
 from sim.report.page import Chart, Section, Table
 from sim.report.wording import Money, number
 from sim.results.run import Run
@@ -89,7 +89,7 @@ def _waterfall(run: Run) -> Chart:
             "charging is already paid for. Fade is charged at the cost of cells. Investment and fixed O&M "
             "come later, under Economics."
         )
-    return Chart("waterfall", "From gross to net", drawn, caption)
+    return Chart("waterfall", "From gross to net", drawn, caption, is_half=len(run.days) > 1)
 
 
 def _by_period(run: Run) -> Chart:
@@ -110,9 +110,9 @@ def _by_period(run: Run) -> Chart:
 
     if run.summary["sites"]:
         traces = [
-            column("Battery revenue", sums["battery_revenue"].tolist(), BLUE),
-            column("Variable O&M and fade", (-sums["vom_cost"] - sums["fade_cost"]).tolist(), ORANGE),
-            column("Net revenue", sums["battery_net"].tolist(), INK)
+            column("Revenue", sums["battery_revenue"].tolist(), BLUE),
+            column("O&M and fade", (-sums["vom_cost"] - sums["fade_cost"]).tolist(), ORANGE),
+            column("Net", sums["battery_net"].tolist(), INK)
             | {"type": "scatter", "mode": "markers", "marker": _dot(len(x))},
         ]
     else:
@@ -120,6 +120,7 @@ def _by_period(run: Run) -> Chart:
     ticks = {"dtick": 86_400_000, "tickformat": "%-d %b"} if count < 8 else {}
     drawn = figure(
         traces,
+        rows_height_px(max(len(steps_to_net(run)), 4)) + 40,
         xaxis=axis(name.capitalize(), type="date", hoverformat=label, showgrid=False, **ticks),
         yaxis=axis(f"{Money(run.summary['currency']).unit} per {name}", hoverformat=",.2f"),
         barmode="relative",
@@ -129,7 +130,7 @@ def _by_period(run: Run) -> Chart:
     whole_days = (sums.index.end_time - sums.index.start_time).days + 1
     caption = f"The run covers only part of its first or last {name}." if (lengths < whole_days).any() else ""
     owner = plant.batteries(run) if run.summary["sites"] else "farm"
-    return Chart("revenue_by_period", f"What the {owner} earned each {name}", drawn, caption)
+    return Chart("revenue_by_period", f"What the {owner} earned each {name}", drawn, caption, is_half=True)
 
 
 def _dot(count: int) -> dict[str, object]:

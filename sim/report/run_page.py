@@ -9,19 +9,17 @@ from sim.report.energy import energy_section
 from sim.report.fade import fade_section
 from sim.report.heat_maps import pattern_section
 from sim.report.outcome import outcome_section
-from sim.report.page import Page, Tile
+from sim.report.page import Lead, Page, Tile
 from sim.report.revenue import WIND_COSTS_LEFT_OUT, revenue_section, steps_table
 from sim.report.wording import Money, number, percent, period
 from sim.results.run import Run
-
-Lead = tuple[str, str, list[Tile]]
 
 
 def run_page(run: Run) -> Page:
     return Page(
         "Run",
         plant.described(run.settings),
-        *(_battery_lead(run) if run.summary["sites"] else _wind_lead(run)),
+        _battery_lead(run) if run.summary["sites"] else _wind_lead(run),
         run_caveats(run),
         steps_table(run),
         lambda: [
@@ -74,7 +72,7 @@ def _battery_lead(run: Run) -> Lead:
             note=f"of {rated_mwh:,g} MWh" + (", after renewals" if summary["renewal_cost"] else ""),
         ),
     ]
-    return f"The {plant.batteries(run)} {result} net {period(summary)}", answer, tiles
+    return Lead(f"The {plant.batteries(run)} {result} net {period(summary)}", answer, tiles)
 
 
 def _wind_lead(run: Run) -> Lead:
@@ -106,4 +104,4 @@ def _wind_lead(run: Run) -> Lead:
         Tile("Capacity factor", percent(wind_mwh / most_mwh), note="before curtailment"),
         Tile("Curtailed", number(summary["curtailed_mwh"]), "MWh"),
     ]
-    return f"The wind farm {result} {period(summary)}", answer, tiles
+    return Lead(f"The wind farm {result} {period(summary)}", answer, tiles)

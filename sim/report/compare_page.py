@@ -1,0 +1,149 @@
+"""The report on policies against perfect foresight."""
+
+import math
+from typing import TYPE_CHECKING
+
+from sim.report import plant
+from sim.report.assumptions import assumptions_section
+from sim.report.caveats import data_caveats, unproved_caveats
+from sim.report.foresight import gap_section, look_ahead_section, marked, ranking_chart
+from sim.report.page import Caveat, Lead, Page, Section, Table, Tile
+from sim.report.wording import MISSING, Money, counted, number, percent, period, spoken
+from sim.studies.bootstrap import BLOCK_DAYS, CONFIDENCE
+
+if TYPE_CHECKING:
+    from sim.studies.compare import Comparison
+
+_INTERVAL = f"{CONFIDENCE:.0%} interval"
+_ORACLES = Caveat(
+    "Oracle forecasts",
+    "Policies marked * used prices or wind that were not yet known. They are yardsticks, not ways to operate.",
+)
+
+
+def compare_page(comparison: "Comparison") -> Page:
+    perfect = next(iter(comparison.runs.values()))
+    money = Money(perfect.summary["currency"])
+    table = _policies_table(comparison, money)
+    return Page(
+        "Comparison",
+        f"{plant.described(perfect.settings)}, {period(perfect.summary)}",
+        _lead(comparison, money),
+        [*data_caveats(perfect), _ORACLES, *unproved_caveats(comparison.runs.values())],
+        table,
+        lambda: [
+            Section("Policies", [ranking_chart(comparison, money), table, *_differences(comparison, money)]),
+            gap_section(comparison, money),
+            look_ahead_section(comparison, money),
+            assumptions_section(perfect, comparison.notices, with_policy=False),
+        ],
+    )
+
+
+def _lead(comparison: "Comparison", money: Money) -> Lead:
+    table, summary = comparison.table, comparison.summary
+    policies = table[[run.summary["policy"] != "perfect" for run in comparison.runs.values()]]
+    perfect_net, bound = table["battery_net"].iloc[0], summary["battery_net_bound"]
+    yardstick = Tile(
+        spoken(table.index[0]).replace("Perfect", "Perfect foresight"),
+        number(perfect_net),
+        money.label or "",
+        f"no policy can exceed {number(bound)}",
+    )
+    if policies.empty:
+        return Lead(f"Perfect foresight nets {money(perfect_net)}", "No other policy was run.", [yardstick])
+    honest = policies[~policies["oracle"].astype(bool)]
+    ranked = (honest if len(honest) else policies).sort_values("battery_net", ascending=False, kind="stable")
+    label, best = ranked.index[0], ranked.iloc[0]
+    who = "The best policy" if len(ranked) > 1 else "The policy"
+    who += "" if len(honest) == len(policies) else " with no oracle" if len(honest) else ", with an oracle,"
+    share = best["share_of_perfect"]
+    result = (
+        f"keeps {percent(share)} of perfect foresight" if share > 0 else f"nets {money(best['battery_net'])}"
+    )
+    answer = (
+        f"“{label}” netted {money(best['battery_net'])} {period(summary)}, against "
+        f"{money(best['battery_net'] + best['gap'])} with the whole period known."
+    )
+    if len(ranked) > 1:
+        answer += _against_runner_up(comparison, label, ranked.index[1], money)
+    parts = comparison.gaps.loc[label]
+    tiles = [
+        Tile("Net revenue", number(best["battery_net"]), money.label or "", label),
+        yardstick,
+        Tile(
+            "Gap",
+            number(best["gap"]),
+            money.label or "",
+            f"{_INTERVAL}: {_span(best['gap_low'], best['gap_high'])}",
+        ),
+    ]
+    if parts.max() > 0:
+        tiles.append(
+            Tile("Its largest part", number(parts.max()), money.label or "", spoken(parts.idxmax()).lower())
+        )
+    return Lead(f"{who} {result}", answer, tiles)
+
+
+def _against_runner_up(comparison: "Comparison", best: str, second: str, money: Money) -> str:
+    pair = next(
+        row for row in comparison.differences.itertuples() if {row.policy, row.less} == {best, second}
+    )
+    if math.isnan(pair.low):
+        verdict = "but there are too few days to tell that from chance"
+    else:
+        verdict = (
+            "which could be chance" if pair.low <= 0 <= pair.high else "which chance is unlikely to explain"
+        )
+    return f" It leads “{second}” by {money(abs(pair.difference))}, {verdict}."
+
+
+def _span(low: float, high: float) -> str:
+    return "too few days" if math.isnan(low) else f"{number(low)} to {number(high)}"
+
+
+def _policies_table(comparison: "Comparison", money: Money) -> Table:
+    table, unit = comparison.table, money.unit
+    has_capacity = bool(table["battery_capacity_revenue"].any())
+    rows = [
+        (
+            name,
+            number(row.battery_net),
+            percent(row.share_of_perfect),
+            number(row.gap) if row.gap else MISSING,
+            _span(row.gap_low, row.gap_high) if row.gap else MISSING,
+            number(row.cycles, ",.1f"),
+            percent(row.fade, 2),
+            *([number(row.battery_capacity_revenue)] if has_capacity else []),
+        )
+        for name, row in zip(marked(comparison), table.itertuples(), strict=True)
+    ]
+    header = [
+        "Policy",
+        f"Net revenue ({unit})",
+        "Of perfect",
+        f"Gap ({unit})",
+        _INTERVAL,
+        "Full cycles",
+        "Fade",
+    ]
+    header += [f"Capacity revenue, on top ({unit})"] if has_capacity else []
+    caption = (
+        "All policies met the same data and random draws. Intervals come from resampling blocks of "
+        f"{counted(BLOCK_DAYS, 'day')}."
+    )
+    if len({run.settings["policy"]["bid"] for run in comparison.runs.values()}) > 1:
+        caption += " A policy that trades only in real time is set against perfect foresight in real time."
+    return Table("Policy by policy", header, rows, caption)
+
+
+def _differences(comparison: "Comparison", money: Money) -> list[Table]:
+    rows = [
+        (row.policy, row.less, number(row.difference), _span(row.low, row.high))
+        for row in comparison.differences.itertuples()
+    ]
+    header = ("Policy", "Less", f"Difference ({money.unit})", _INTERVAL)
+    caption = "A difference whose interval holds zero could be chance."
+    return (
+        [Table("Differences between pairs", header, rows, caption, 2, folded=len(rows) > 3)] if rows else []
+    )

@@ -1,0 +1,117 @@
+"""The charts of a comparison: the ranking, the gap to perfect foresight, and the value of looking ahead."""
+
+from typing import TYPE_CHECKING
+
+from markets.forecasts.spec import ORACLES
+from sim.report.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    SERIES,
+    SKY,
+    axis,
+    bars,
+    figure,
+    line,
+    marked_line,
+    rows_axis,
+    rows_height_px,
+)
+from sim.report.page import Chart, Section, Table
+from sim.report.wording import Money, number, spoken
+
+if TYPE_CHECKING:
+    from sim.studies.compare import Comparison
+
+_MEANINGS = (
+    "Advantages are taken away in this order, and another order would share the gap out differently. Short "
+    "horizon: a rolling window on true prices, at the best constant price for wear. Wear pricing: the "
+    "policy's own rule. Forecast error: its own forecast, with no warning of random outages. Model mismatch: "
+    "its own idea of the battery's losses. A negative part helped."
+)
+
+
+def marked(comparison: "Comparison") -> list[str]:
+    return [f"{label}{' *' if oracle else ''}" for label, oracle in comparison.table["oracle"].items()]
+
+
+def ranking_chart(comparison: "Comparison", money: Money) -> Chart:
+    colours = [
+        INK if run.summary["policy"] == "perfect" else SKY if run.summary["oracle"] else BLUE
+        for run in comparison.runs.values()
+    ]
+    table = comparison.table.assign(label=marked(comparison), colour=colours)
+    table = table.sort_values("battery_net", ascending=False, kind="stable")
+    drawn = bars(
+        *(table[key].tolist() for key in ("label", "battery_net", "colour")), f"Net revenue ({money.unit})"
+    )
+    caption = "Battery revenue less variable O&M and fade. Black is perfect foresight, and pale blue uses an oracle."
+    return Chart("net_revenue", "What each policy netted", drawn, caption)
+
+
+def gap_section(comparison: "Comparison", money: Money) -> Section | None:
+    has_gap = comparison.gaps.any(axis=1)
+    if not has_gap.any():
+        return None
+    gaps = comparison.gaps[has_gap]
+    labels = [label for label, is_shown in zip(marked(comparison), has_gap, strict=True) if is_shown]
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": spoken(part),
+            "x": gaps[part].tolist(),
+            "y": list(range(len(gaps))),
+            "width": 0.62,
+            "marker": {"color": colour, "line": {"color": "white", "width": 1}},
+            "hoverinfo": "x+name",
+        }
+        for part, colour in zip(gaps, SERIES, strict=False)
+    ]
+    drawn = figure(
+        traces,
+        rows_height_px(len(gaps)) + 40,
+        xaxis=axis(f"Net revenue forgone ({money.unit})", hoverformat=",.2f"),
+        yaxis=rows_axis(labels),
+        barmode="relative",
+    )
+    whole = comparison.table["gap"][has_gap]
+    rows = [
+        (label, *map(number, parts), number(gap))
+        for label, parts, gap in zip(labels, gaps.to_numpy(), whole, strict=True)
+    ]
+    return Section(
+        "Foresight gap",
+        [
+            Chart("foresight_gap", "Why each policy falls short of perfect foresight", drawn, _MEANINGS),
+            Table(f"The parts add up to the gap ({money.unit})", ("Policy", *map(spoken, gaps), "Gap"), rows),
+        ],
+    )
+
+
+def look_ahead_section(comparison: "Comparison", money: Money) -> Section | None:
+    curve = comparison.look_ahead.sort_values("horizon_hours", kind="stable")
+    if curve.empty:
+        return None
+    traces = [
+        marked_line(
+            f"Forecast: {forecast}{' *' if forecast in ORACLES else ''}",
+            points["horizon_hours"].tolist(),
+            points["battery_net"].tolist(),
+            index,
+        )
+        for index, (forecast, points) in enumerate(curve.groupby("forecast", sort=False))
+    ]
+    hours = curve["horizon_hours"].unique().tolist()
+    # The share says which of the two yardsticks, day-ahead or real-time, the curve is to be set against.
+    if len(perfect := (curve["battery_net"] / curve["share_of_perfect"]).dropna()):
+        traces.append(line("Perfect foresight *", hours, [perfect.iloc[0]] * len(hours), GREY, dash="dash"))
+    drawn = figure(
+        traces,
+        xaxis=axis("Horizon, with the day to commit (h)", type="log", tickvals=hours),
+        yaxis=axis(f"Net revenue ({money.unit})", hoverformat=",.2f"),
+        hovermode="x unified",
+        showlegend=True,
+    )
+    caption = "A rolling policy with the scenario's wear rule. The revenue axis does not start at zero."
+    return Section("Look-ahead", [Chart("look_ahead", "What a longer horizon is worth", drawn, caption)])
