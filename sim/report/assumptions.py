@@ -68,7 +68,10 @@ def _data(run: Run) -> Iterator[Row]:
         f"{summary['step_minutes']}-minute steps, {summary['timezone']}",
     )
     yield "Day-ahead prices", _source(market["day_ahead"])
-    yield "Deviations", f"settled at {_source(market['real_time'] or 'day-ahead prices')}"
+    yield "Real-time prices", _source(market["real_time"] or "none; deviations settle at day-ahead prices")
+    if life := run.settings["lifetime"]:
+        order = "repeated in turn" if life["order"] == "repeat" else "drawn at random"
+        yield "Lifetime", f"the data's years {order}; prices change by {percent(life['escalation'])} a year"
     if market["penalty_per_mwh"]:
         yield "Penalty", f"{money.per(market['penalty_per_mwh'], 'MWh')} of deviation"
     if (capacity := market["capacity"]) is not None:
@@ -97,15 +100,17 @@ def _plant(run: Run) -> Iterator[Row]:
             if spec["efficiency"]
             else "losses by power and state of charge"
         )
+        ageing = _AGEING.get(spec["ageing"], spec["ageing"])
         yield (
             f"{site.capitalize()} battery",
-            f"{spec['energy_mwh']:,g} MWh and {spec['power_mw']:,g} MW, kept between {100 * spec['soc_min']:g}% "
-            f"and {100 * spec['soc_max']:g}% full; {losses}; ageing: {_AGEING.get(spec['ageing'], spec['ageing'])}",
+            f"{spec['energy_mwh']:,g} MWh and {spec['power_mw']:,g} MW, kept between "
+            f"{100 * spec['soc_min']:g}% and {100 * spec['soc_max']:g}% full; {losses}; ageing: {ageing}",
         )
         yield (
             f"{site.capitalize()} costs",
             f"{money.per(spec['cost_per_kwh'], 'kWh')} and {money.per(spec['cost_per_kw'], 'kW')} to build; "
-            f"{money.per(spec['fixed_om_per_kw_year'], 'kW-year')} and {money.per(spec['vom_per_mwh'], 'MWh')} to run",
+            f"{money.per(spec['fixed_om_per_kw_year'], 'kW-year')} and "
+            f"{money.per(spec['vom_per_mwh'], 'MWh')} to run",
         )
     yield "Discount rate", percent(settings["finance"]["discount_rate"])
     if len(run.events):

@@ -57,7 +57,8 @@ def _lead(table: pd.DataFrame) -> Lead:
         return Lead("No method solved every window", "The tables say how each solve ended.", tiles)
     name, fastest, slowest = complete.index[0], complete.iloc[0], complete.iloc[-1]
     took = f"{_ms(fastest['total_median_seconds'])} ms"
-    answer = f"Building and solving its median window took {took}, and its worst {_ms(fastest['total_worst_seconds'])} ms."
+    worst = f"{_ms(fastest['total_worst_seconds'])} ms"
+    answer = f"Building and solving its median window took {took}, and its worst {worst}."
     if len(complete) > 1:
         ratio = slowest["total_median_seconds"] / fastest["total_median_seconds"]
         answer += (
@@ -76,7 +77,7 @@ def _lead(table: pd.DataFrame) -> Lead:
 def _caveats(benchmark: "Benchmark") -> list[Caveat]:
     found = []
     if (benchmark.solves["solver"] == "gurobi").any():
-        text = "Gurobi's pip licence forbids publishing its timings. To share a page, run with --solvers highs,dp."
+        text = "Gurobi's pip licence forbids publishing its timings. For a page to share, leave Gurobi out."
         found.append(Caveat("Do not publish", text))
     if benchmark.about["synthetic"]:
         found.append(Caveat("Synthetic data", "Real prices may be harder or easier to solve."))
@@ -137,7 +138,7 @@ def _set_up_table(benchmark: "Benchmark") -> Table:
         ),
         (
             "Methods",
-            "printed is the paper's big-M formulation, compact is windbank's, and dp is the dynamic programme",
+            "printed is the paper's big-M model, compact is windbank's, and dp is the dynamic programme",
         ),
         ("Limits", f"a gap of {100 * about['gap']:g}%, and {about['time_limit_seconds']:g} s for each solve"),
         ("Machine", about["machine"]),

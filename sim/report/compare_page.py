@@ -8,7 +8,7 @@ from sim.report.assumptions import assumptions_section
 from sim.report.caveats import data_caveats, unproved_caveats
 from sim.report.foresight import gap_section, look_ahead_section, marked, ranking_chart
 from sim.report.page import Caveat, Lead, Page, Section, Table, Tile
-from sim.report.wording import MISSING, Money, counted, number, percent, period, spoken
+from sim.report.wording import MISSING, Money, common_form, counted, number, percent, period, spoken
 from sim.studies.bootstrap import BLOCK_DAYS, CONFIDENCE
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _INTERVAL = f"{CONFIDENCE:.0%} interval"
 _ORACLES = Caveat(
     "Oracle forecasts",
-    "Policies marked * used prices or wind that were not yet known. They are yardsticks, not ways to operate.",
+    "Policies marked * used prices or wind that were not yet known. They are only yardsticks.",
 )
 
 
@@ -68,6 +68,7 @@ def _lead(comparison: "Comparison", money: Money) -> Lead:
     if len(ranked) > 1:
         answer += _against_runner_up(comparison, label, ranked.index[1], money)
     parts = comparison.gaps.loc[label]
+    interval = _span(best["gap_low"], best["gap_high"], common_form(table["battery_net"]))
     tiles = [
         Tile("Net revenue", number(best["battery_net"]), money.label or "", label),
         yardstick,
@@ -75,7 +76,7 @@ def _lead(comparison: "Comparison", money: Money) -> Lead:
             "Gap",
             number(best["gap"]),
             money.label or "",
-            f"{_INTERVAL}: {_span(best['gap_low'], best['gap_high'])}",
+            f"{_INTERVAL}: {interval}",
         ),
     ]
     if parts.max() > 0:
@@ -98,23 +99,23 @@ def _against_runner_up(comparison: "Comparison", best: str, second: str, money: 
     return f" It leads “{second}” by {money(abs(pair.difference))}, {verdict}."
 
 
-def _span(low: float, high: float) -> str:
-    return "too few days" if math.isnan(low) else f"{number(low)} to {number(high)}"
+def _span(low: float, high: float, form: str) -> str:
+    return "too few days" if math.isnan(low) else f"{number(low, form)} to {number(high, form)}"
 
 
 def _policies_table(comparison: "Comparison", money: Money) -> Table:
-    table, unit = comparison.table, money.unit
+    table, unit, form = comparison.table, money.unit, common_form(comparison.table["battery_net"])
     has_capacity = bool(table["battery_capacity_revenue"].any())
     rows = [
         (
             name,
-            number(row.battery_net),
+            number(row.battery_net, form),
             percent(row.share_of_perfect),
-            number(row.gap) if row.gap else MISSING,
-            _span(row.gap_low, row.gap_high) if row.gap else MISSING,
+            number(row.gap, form) if row.gap else MISSING,
+            _span(row.gap_low, row.gap_high, form) if row.gap else MISSING,
             number(row.cycles, ",.1f"),
             percent(row.fade, 2),
-            *([number(row.battery_capacity_revenue)] if has_capacity else []),
+            *([number(row.battery_capacity_revenue, form)] if has_capacity else []),
         )
         for name, row in zip(marked(comparison), table.itertuples(), strict=True)
     ]
@@ -138,8 +139,9 @@ def _policies_table(comparison: "Comparison", money: Money) -> Table:
 
 
 def _differences(comparison: "Comparison", money: Money) -> list[Table]:
+    form = common_form(comparison.table["battery_net"])
     rows = [
-        (row.policy, row.less, number(row.difference), _span(row.low, row.high))
+        (row.policy, row.less, number(row.difference, form), _span(row.low, row.high, form))
         for row in comparison.differences.itertuples()
     ]
     header = ("Policy", "Less", f"Difference ({money.unit})", _INTERVAL)

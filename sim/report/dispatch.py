@@ -59,7 +59,11 @@ def _dispatch(run: Run, stretch: Stretch) -> Chart:
         )
     if (run.days["hours"].iloc[stretch.days] > 24).any():
         caption += " When the clocks go back, both passes of the repeated hour share its width."
-    views = {name: stretch.span_ms(days) for name, days in (weeks | {"All": stretch.days}).items()}
+    named = weeks | {"All": stretch.days}
+    views = {
+        name + ("" if stretch.is_whole_run or days is opening else " drawn"): stretch.span_ms(days)
+        for name, days in named.items()
+    }
     return Chart("dispatch", "Interval by interval", drawn, caption, views)
 
 
@@ -76,8 +80,8 @@ def _price_panel(run: Run, stretch: Stretch, opening: range) -> Panel:
     return _price_axis(run, range=[low - margin, high + margin]), traces[::-1]
 
 
-def _area(stretch: Stretch, name: str, values: Any, colour: str, opacity: float) -> Trace:
-    return stretch.steps(name, values, colour, width=1) | {
+def _area(stretch: Stretch, name: str, values: Any, colour: str, opacity: float, edge_px: int = 1) -> Trace:
+    return stretch.steps(name, values, colour, width=edge_px) | {
         "fill": "tozeroy",
         "fillcolor": faint(colour, opacity),
     }
@@ -86,8 +90,8 @@ def _area(stretch: Stretch, name: str, values: Any, colour: str, opacity: float)
 def _wind_panel(stretch: Stretch) -> Panel:
     traces = [_area(stretch, "Wind", stretch.intervals["wind_mw"], SKY, 0.35)]
     if (curtailed_mw := stretch.intervals["curtailed_mw"]).max() > 1e-9:
-        traces.append(_area(stretch, "Curtailed", curtailed_mw, INK, 0.35))
-        traces[-1]["line"]["width"] = 0
+        traces.append(_area(stretch, "Curtailed", curtailed_mw, INK, 0.35, 0))
+
     return axis("Wind\n(MW)", fixedrange=True), traces
 
 
@@ -101,15 +105,14 @@ def _battery_panels(run: Run, stretch: Stretch) -> list[Panel]:
     stacked, charges = [], []
     for index, site in enumerate(sites):
         power = [
-            _area(stretch, name, sign * intervals[f"{site}_{column}"], colour, 0.85)
+            _area(stretch, name, sign * intervals[f"{site}_{column}"], colour, 0.9, 0)
             | {"legendgroup": name, "showlegend": not index}
             for name, column, sign, colour in (
                 ("Discharging", "discharge_mw", 1, BLUE),
                 ("Charging", "charge_mw", -1, ORANGE),
             )
         ]
-        for trace in power:
-            trace["line"]["width"] = 0
+
         owner = site.capitalize() if len(sites) > 1 else "Battery"
         stacked.append((axis(f"{owner} power\n(MW)", fixedrange=True), power))
         soc = np.append(_opening_soc(run, stretch, site), intervals[f"{site}_soc"])

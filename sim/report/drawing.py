@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from sim.report.wording import number
+from sim.report.wording import common_form, number
 
 Trace = dict[str, Any]
 
@@ -21,6 +21,7 @@ DASHES = ("solid", "dash", "dot", "dashdot")
 FONT = '-apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 _AXIS = {
     "gridcolor": RULE,
+    "ticklabelstandoff": 4,
     "zerolinecolor": "#b4bcc5",
     "automargin": True,
     "separatethousands": True,
@@ -128,7 +129,7 @@ def bars(
     starts: Sequence[float] | None = None,
 ) -> Figure:
     """Horizontal bars. Their figures stand in a column on the right, where no bar can push them off."""
-    texts = [number(value, form) for value in values]
+    texts = [number(value, form or common_form(values)) for value in values]
     trace = {
         "type": "bar",
         "orientation": "h",

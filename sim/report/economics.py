@@ -6,7 +6,7 @@ from sim.report import plant
 from sim.report.drawing import BLUE, INK, ORANGE, axis, figure, line, marked_line
 from sim.report.page import Chart, Section, Table
 from sim.report.revenue import PLANT_COSTS, PLANT_REVENUES, WIND_COSTS_LEFT_OUT
-from sim.report.wording import Money, counted, number, percent
+from sim.report.wording import Money, common_form, counted, number, percent
 from sim.results.run import Run
 
 
@@ -82,9 +82,9 @@ def _account(run: Run) -> Table:
         "net_revenue": "Plant's net revenue",
     }
     labels = PLANT_REVENUES | {"total_revenue": ""} | PLANT_COSTS | totals
-    per_mwh = economics["per_mwh_of_wind"]
+    per_mwh, form = economics["per_mwh_of_wind"], common_form(economics["total"].values())
     rows = [
-        (label, number(economics["total"][key]), *([number(per_mwh[key], ",.2f")] if per_mwh else []))
+        (label, number(economics["total"][key], form), *([number(per_mwh[key], ",.2f")] if per_mwh else []))
         for key, label in labels.items()
         if economics["total"][key] or key in totals
     ]

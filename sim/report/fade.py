@@ -59,6 +59,7 @@ def _told(run: Run, site: str) -> str:
     )
     if not figures["renewals"]:
         return text
+    times = counted(figures["renewals"], "time")
     if spec["at_end_of_life"] == "replace":
-        return f"{text} Its cells were replaced {counted(figures['renewals'], 'time')}, which starts both afresh."
-    return f"{text} Cells were added {counted(figures['renewals'], 'time')}, which restores capacity while both go on."
+        return f"{text} Its cells were replaced {times}, which starts both afresh."
+    return f"{text} Cells were added {times}, which restores capacity while both go on."

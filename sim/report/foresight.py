@@ -18,7 +18,7 @@ from sim.report.drawing import (
     rows_height_px,
 )
 from sim.report.page import Chart, Section, Table
-from sim.report.wording import Money, number, spoken
+from sim.report.wording import Money, common_form, number, spoken
 
 if TYPE_CHECKING:
     from sim.studies.compare import Comparison
@@ -26,13 +26,13 @@ if TYPE_CHECKING:
 _MEANINGS = (
     "Advantages are taken away in this order, and another order would share the gap out differently. Short "
     "horizon: a rolling window on true prices, at the best constant price for wear. Wear pricing: the "
-    "policy's own rule. Forecast error: its own forecast, with no warning of random outages. Model mismatch: "
-    "its own idea of the battery's losses. A negative part helped."
+    "policy's own rule, still on true prices. Forecast error: its own forecast, with no warning of random "
+    "outages. Model mismatch: its own idea of the battery's losses. A negative part helped."
 )
 
 
 def marked(comparison: "Comparison") -> list[str]:
-    return [f"{label}{' *' if oracle else ''}" for label, oracle in comparison.table["oracle"].items()]
+    return [f"{label}{'*' if oracle else ''}" for label, oracle in comparison.table["oracle"].items()]
 
 
 def ranking_chart(comparison: "Comparison", money: Money) -> Chart:
@@ -43,9 +43,12 @@ def ranking_chart(comparison: "Comparison", money: Money) -> Chart:
     table = comparison.table.assign(label=marked(comparison), colour=colours)
     table = table.sort_values("battery_net", ascending=False, kind="stable")
     drawn = bars(
-        *(table[key].tolist() for key in ("label", "battery_net", "colour")), f"Net revenue ({money.unit})"
+        table["label"].tolist(),
+        table["battery_net"].tolist(),
+        table["colour"].tolist(),
+        f"Net revenue ({money.unit})",
     )
-    caption = "Battery revenue less variable O&M and fade. Black is perfect foresight, and pale blue uses an oracle."
+    caption = "After variable O&M and fade. Black is perfect foresight, and pale blue uses an oracle."
     return Chart("net_revenue", "What each policy netted", drawn, caption)
 
 
@@ -75,9 +78,9 @@ def gap_section(comparison: "Comparison", money: Money) -> Section | None:
         yaxis=rows_axis(labels),
         barmode="relative",
     )
-    whole = comparison.table["gap"][has_gap]
+    whole, form = comparison.table["gap"][has_gap], common_form(comparison.table["battery_net"])
     rows = [
-        (label, *map(number, parts), number(gap))
+        (label, *(number(amount, form) for amount in (*parts, gap)))
         for label, parts, gap in zip(labels, gaps.to_numpy(), whole, strict=True)
     ]
     return Section(
@@ -95,7 +98,7 @@ def look_ahead_section(comparison: "Comparison", money: Money) -> Section | None
         return None
     traces = [
         marked_line(
-            f"Forecast: {forecast}{' *' if forecast in ORACLES else ''}",
+            f"Forecast: {forecast}{'*' if forecast in ORACLES else ''}",
             points["horizon_hours"].tolist(),
             points["battery_net"].tolist(),
             index,
@@ -105,7 +108,7 @@ def look_ahead_section(comparison: "Comparison", money: Money) -> Section | None
     hours = curve["horizon_hours"].unique().tolist()
     # The share says which of the two yardsticks, day-ahead or real-time, the curve is to be set against.
     if len(perfect := (curve["battery_net"] / curve["share_of_perfect"]).dropna()):
-        traces.append(line("Perfect foresight *", hours, [perfect.iloc[0]] * len(hours), GREY, dash="dash"))
+        traces.append(line("Perfect foresight*", hours, [perfect.iloc[0]] * len(hours), GREY, dash="dash"))
     drawn = figure(
         traces,
         xaxis=axis("Horizon, with the day to commit (h)", type="log", tickvals=hours),
@@ -113,5 +116,5 @@ def look_ahead_section(comparison: "Comparison", money: Money) -> Section | None
         hovermode="x unified",
         showlegend=True,
     )
-    caption = "A rolling policy with the scenario's wear rule. The revenue axis does not start at zero."
+    caption = "A rolling policy with the scenario's wear rule. The revenue axis need not start at zero."
     return Section("Look-ahead", [Chart("look_ahead", "What a longer horizon is worth", drawn, caption)])

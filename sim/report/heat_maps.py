@@ -42,7 +42,15 @@ class _Grid:
     def draw(self, means: np.ndarray, title: str, unit: str, **colours: Any) -> Figure:
         rows, columns = self._shape
         width_ms = self.column_days * _DAY_MS
-        bar = {"orientation": "h", "thickness": 9, "len": 0.7, "x": 1, "xanchor": "right", "y": 1, "ypad": 2}
+        bar = {
+            "orientation": "h",
+            "thickness": 9,
+            "len": 0.7,
+            "x": 1,
+            "xanchor": "right",
+            "y": 1.04,
+            "ypad": 2,
+        }
         trace = {
             "type": "heatmap",
             "z": means,
@@ -69,7 +77,9 @@ class _Grid:
         )
 
 
-def pattern_section(run: Run) -> Section:
+def pattern_section(run: Run) -> Section | None:
+    if len(run.days) == 1:
+        return None
     grid, intervals = _Grid(run), run.intervals
     if run.summary["sites"]:
         power_mw = grid.means(plant.battery_mw(intervals, run))
@@ -92,7 +102,9 @@ def pattern_section(run: Run) -> Section:
         "Daily pattern",
         [
             Chart("power_map", title, power, caption + _reading_notes(run, grid)),
-            Chart("price_map", "Day-ahead prices in the same cells", price, clipped),
+            Chart(
+                "price_map", "Day-ahead prices in the same cells", price, clipped + _reading_notes(run, grid)
+            ),
         ],
     )
 

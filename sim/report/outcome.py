@@ -29,9 +29,7 @@ def outcome_section(run: Run) -> Section:
     if not differing:
         return Section(
             _TITLE,
-            [
-                "Every interval went as planned: no forecast was wrong, and the plant delivered what it had bid."
-            ],
+            ["Every interval went as planned: each forecast was right, and each bid was delivered."],
         )
     rows = [
         (
@@ -44,7 +42,8 @@ def outcome_section(run: Run) -> Section:
     summary, money = run.summary, Money(run.summary["currency"])
     settled = (
         f"The plant's day-ahead position was paid {money(summary['day_ahead_revenue'])}. Deviations from it "
-        f"settled for {money(summary['real_time_revenue'])}, and penalties cost {money(summary['penalty_cost'])}."
+        f"settled for {money(summary['real_time_revenue'])}, and penalties cost "
+        f"{money(summary['penalty_cost'])}."
     )
     table = Table(
         "Plan less outcome, over the whole run", ("", "Mean size", "Mean", "Largest"), rows, settled

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sim.report import plant
 from sim.report.drawing import BLUE, GREY, INK, ORANGE, axis, bars, figure, literal, rows_height_px
 from sim.report.page import Chart, Section, Table
-from sim.report.wording import Money, number
+from sim.report.wording import Money, common_form, number
 from sim.results.run import Run
 
 PLANT_REVENUES = {
@@ -53,10 +53,11 @@ def steps_to_net(run: Run) -> list[Step]:
 
 def steps_table(run: Run) -> Table:
     steps = steps_to_net(run)
+    form = common_form(step.amount for step in steps)
     return Table(
         "From gross to net",
         ("", Money(run.summary["currency"]).unit),
-        [(step.label, number(step.amount)) for step in steps],
+        [(step.label, number(step.amount, form)) for step in steps],
         totals=[step.label for step in steps if step.is_total],
     )
 

@@ -72,7 +72,8 @@ def _battery_lead(run: Run) -> Lead:
             note=f"of {rated_mwh:,g} MWh" + (", after renewals" if summary["renewal_cost"] else ""),
         ),
     ]
-    return Lead(f"The {plant.batteries(run)} {result} net {period(summary)}", answer, tiles)
+    scope = " on energy" if summary["battery_capacity_revenue"] else ""
+    return Lead(f"The {plant.batteries(run)} {result} net{scope} {period(summary)}", answer, tiles)
 
 
 def _wind_lead(run: Run) -> Lead:
@@ -89,8 +90,9 @@ def _wind_lead(run: Run) -> Lead:
         else ""
     )
     answer = (
-        f"It sold {number(sold_mwh)} MWh of the {number(wind_mwh)} MWh that the wind offered. After {paid}the "
-        f"cable's annuity, net revenue is {money(summary['economics']['total']['net_revenue'])}. {WIND_COSTS_LEFT_OUT}"
+        f"It sold {number(sold_mwh)} MWh of the {number(wind_mwh)} MWh that the wind offered. After "
+        f"{paid}the cable's annuity, net revenue is {money(summary['economics']['total']['net_revenue'])}. "
+        f"{WIND_COSTS_LEFT_OUT}"
     )
     most_mwh = run.settings["wind"]["capacity_mw"] * run.days["hours"].sum()
     tiles = [

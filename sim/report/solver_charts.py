@@ -35,8 +35,8 @@ def profile_chart(benchmark: "Benchmark") -> Chart:
         showlegend=True,
     )
     caption = (
-        "The share of windows that each method built and solved within a multiple of the fastest time for that "
-        "window. Higher and further left is better. A curve that ends below 100% left windows unsolved."
+        "The share of windows that each method built and solved within a multiple of the fastest time for "
+        "that window. Higher and further left is better. A curve that ends below 100% left windows unsolved."
     )
     return Chart("performance_profiles", "Performance profiles", drawn, caption)
 

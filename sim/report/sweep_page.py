@@ -9,7 +9,7 @@ from sim.report.caveats import ORACLE, SYNTHETIC
 from sim.report.page import Caveat, Chart, Lead, Page, Section, Table, Tile
 from sim.report.revenue import WIND_COSTS_LEFT_OUT
 from sim.report.sweep_charts import central, draws_chart, labels, measure_chart, shown
-from sim.report.wording import Money, counted, listed, number
+from sim.report.wording import Money, common_form, counted, listed, number
 from sim.studies.sweep.result import DONE, FAILED, PERCENTILE_NOTE, PERCENTILES
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ def _caveats(sweep: "Sweep", done: pd.DataFrame) -> list[Caveat]:
     if _has_hindsight_cable(sweep):
         found.append(Caveat("Cable sized with hindsight", "Its size was chosen knowing all prices and wind."))
     if missing := len(sweep.cases) - len(done):
-        text = f"{counted(missing, 'case')} failed or did not run. A combination with any such case has no figures."
+        text = f"{counted(missing, 'case')} failed or did not run. Their combinations have no figures."
         found.append(Caveat("Incomplete", text))
     if done["currency"].nunique(dropna=False) > 1:
         found.append(
@@ -134,10 +134,11 @@ def _results_table(sweep: "Sweep", measures: list[str], money: Money, most_rows:
         else:
             shown_percentiles = PERCENTILES if measure == measures[0] else (50,)
             columns |= {f"{measure}_p{p}": f"{_TITLES[measure]}, P{p}" for p in shown_percentiles}
+    forms = {column: common_form(sweep.table[column]) for column in columns}
     keys = list(dict.fromkeys([*sweep.varied, *([] if money.label else ["currency"])]))
     keys = [key for key in keys if sweep.table[key].notna().any()]
     rows = [
-        (*(shown(row[key]) for key in keys), *(number(row[column]) for column in columns))
+        (*(shown(row[key]) for key in keys), *(number(row[column], forms[column]) for column in columns))
         for row in sweep.table.head(most_rows).to_dict("records")
     ]
     caption = (

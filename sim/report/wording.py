@@ -18,6 +18,11 @@ def number(value: float | None, form: str | None = None) -> str:
     return format(value, f"z{form}").replace("-", MINUS)
 
 
+def common_form(values: Iterable[float]) -> str:
+    """One form for a column of amounts, so that their digits line up."""
+    return ",.0f" if any(abs(value) >= 1000 for value in values) else ",.2f"
+
+
 def percent(share: float | None, decimals: int = 1) -> str:
     return number(share, f",.{decimals}%")
 
