@@ -75,6 +75,7 @@ def size_cable(site: Site) -> Site:
     cost_per_mw *= site.calendar.years_from(inputs.first_day)
     values: dict[float, float] = {}
 
+    @cache
     def value(cable_mw: float) -> float:
         period = period_of(replace(site, cable_mw=float(cable_mw)))
         total = period.problem.revenue().sum() - cost_per_mw * cable_mw
@@ -91,9 +92,15 @@ def size_cable(site: Site) -> Site:
     # The curve has a sharp bend at the farm's full output, which a smooth search would only come near.
     sizes = np.unique([*np.linspace(0, largest_mw, CURVE_POINTS), most_wind_mw])
     best = int(np.argmax([value(size) for size in sizes]))
-    if largest_mw > 0:
+    tolerance_mw = SIZE_TOLERANCE * largest_mw
+    beside = np.clip([sizes[best] - tolerance_mw, sizes[best] + tolerance_mw], 0, largest_mw)
+    if any(value(size) > value(sizes[best]) for size in beside):
         bracket = sizes[max(best - 1, 0)], sizes[min(best + 1, len(sizes) - 1)]
-        options = {"xatol": SIZE_TOLERANCE * largest_mw}
-        minimize_scalar(lambda size: -value(size), bounds=bracket, method="bounded", options=options)
+        minimize_scalar(
+            lambda size: -value(float(size)),
+            bounds=bracket,
+            method="bounded",
+            options={"xatol": tolerance_mw},
+        )
     curve = {"capacity_mw": sorted(values), "net_value": [values[size] for size in sorted(values)]}
     return replace(site, cable_mw=max(values, key=values.__getitem__), cable_curve=curve)
