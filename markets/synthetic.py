@@ -52,9 +52,9 @@ def _day_ahead(year: Calendar, seed: int) -> Floats:
     shape -= 0.3 * peak(3.5, 2.2)
     stress = _noise(year, seed, 0, 90)
     weekend = (year.first_day.weekday() + year.day_of) % 7 >= 5
-    price = np.exp(
-        shape * np.exp(0.3 * stress) + 0.22 * stress + 0.08 * _noise(year, seed, 1, 2) - 0.08 * weekend
-    )
+    # Set so that the paper's battery cycles about as often as on the real year, with and without wear.
+    swing = 0.75 * np.exp(0.42 * stress)
+    price = np.exp(shape * swing + 0.22 * stress + 0.06 * _noise(year, seed, 1, 2) - 0.08 * weekend)
     month = year.times().month.to_numpy() - 1
     return price * (MONTHLY_PRICE * np.bincount(month) / np.bincount(month, price))[month]
 
