@@ -12,7 +12,7 @@ import pandas as pd
 from battery.arrays import Floats
 from battery.turbine import generic_power_curve, power_share
 from markets import readers, synthetic
-from markets.calendar import Calendar, local_time_s
+from markets.calendar import Calendar, anniversary, local_time_s
 from markets.errors import InputError
 from markets.forecasts.issued import Issues
 from markets.lifetime import stretch
@@ -79,13 +79,15 @@ def inputs_key(scenario: Scenario) -> str:
 
 
 def read_inputs(scenario: Scenario) -> Inputs:
+    if scenario.start and scenario.end and scenario.step_minutes:
+        _check_size((scenario.end - scenario.start).days, 60 * scenario.step_minutes)
     sources, notices = _sources(scenario), []
     series = _read_series(scenario, sources)
     timezone = scenario.timezone or series["day_ahead"].timezone
     if timezone is None:
         timezone = "UTC"
         notices.append("No timezone is set, so market days are UTC days")
-    start, end = _period(scenario, list(series.values()), timezone)
+    start, end = _period(scenario, [series[name] for name in series if sources[name] != SYNTHETIC], timezone)
     earliest = _whole_days(series["day_ahead"], timezone)[0]
     first_day = min(max((start - earliest).days, 1), MOST_HISTORY_DAYS)
     finest_s = min(each.step_s for name, each in series.items() if name != "wind")
@@ -110,6 +112,8 @@ def read_inputs(scenario: Scenario) -> Inputs:
         )
 
     capacity_price, capacity_labels = _capacity_prices(scenario, calendar, first_day)
+    forecasts, forecast_labels = _read_forecasts(scenario, timezone)
+    labels = [capacity_labels, *forecast_labels]
     inputs = Inputs(
         calendar,
         first_day,
@@ -117,11 +121,11 @@ def read_inputs(scenario: Scenario) -> Inputs:
         values.get("real_time"),
         values["wind"],
         capacity_price,
-        _read_forecasts(scenario, timezone, notices),
-        _currency(scenario, [*(vars(each) for each in series.values()), capacity_labels]),
+        forecasts,
+        _currency(scenario, [*(vars(each) for each in series.values()), *labels]),
         SYNTHETIC in sources.values(),
         filled,
-        (*notices, *capacity_labels.get("notices", ())),
+        (*notices, *(notice for each in labels for notice in each.get("notices", ()))),
     )
     return _over_lifetime(inputs, scenario)
 
@@ -169,8 +173,7 @@ def _whole_days(series: TimeSeries, timezone: str) -> tuple[date, date]:
     return first, datetime.fromtimestamp(int(ends_s[1]), ZoneInfo(timezone)).date() - timedelta(1)
 
 
-def _period(scenario: Scenario, series: list[TimeSeries], timezone: str) -> tuple[date, date]:
-    real = [each for each in series if not each.name.startswith(f"{SYNTHETIC} ")]
+def _period(scenario: Scenario, real: list[TimeSeries], timezone: str) -> tuple[date, date]:
     if not real:
         year = getattr(scenario.start or scenario.end, "year", synthetic.YEAR)
         return scenario.start or date(year, 1, 1), scenario.end or date(year, 12, 31)
@@ -247,19 +250,19 @@ def _forecast_files(scenario: Scenario) -> dict[str, Source]:
     }
 
 
-def _read_forecasts(scenario: Scenario, timezone: str, notices: list[str]) -> dict[str, Issues]:
-    found = {}
+def _read_forecasts(scenario: Scenario, timezone: str) -> tuple[dict[str, Issues], list[dict[str, Any]]]:
+    found, labels = {}, []
     for name, source in _forecast_files(scenario).items():
         quantity, capacity_mw = _wind_quantity(scenario) if name == "wind" else ("price", None)
         table = readers.read_forecast(source, quantity, timezone, capacity_mw)
         if table.empty:
             raise InputError(f"{table.attrs['name']} holds no forecast")
-        notices += table.attrs["notices"]
+        labels.append(table.attrs)
         step_s, table = table.attrs["step_s"], table.sort_values(["time_s", "issued_s"])
         values = table["value"].to_numpy(float)
         values = _wind_mw(scenario.wind, values) if name == "wind" and scenario.wind else values
         found[name] = Issues(table["time_s"].to_numpy(), table["issued_s"].to_numpy(), values, int(step_s))
-    return found
+    return found, labels
 
 
 def _over_lifetime(inputs: Inputs, scenario: Scenario) -> Inputs:
@@ -270,8 +273,13 @@ def _over_lifetime(inputs: Inputs, scenario: Scenario) -> Inputs:
     calendar, days, intervals, growth = stretch(
         inputs.calendar, inputs.first_day, scenario.lifetime, scenario.seed
     )
+    data, notices = inputs.calendar, inputs.notices
+    unused_from = anniversary(data.date(inputs.first_day), data.whole_years_from(inputs.first_day))
+    if unused_from < data.date(data.days):
+        notices += (f"[lifetime] takes whole years of data, so the days from {unused_from} on are not used",)
     return replace(
         inputs,
+        notices=notices,
         calendar=calendar,
         day_ahead=inputs.day_ahead[intervals] * growth[calendar.day_of],
         real_time=None if inputs.real_time is None else inputs.real_time[intervals] * growth[calendar.day_of],

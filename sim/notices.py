@@ -2,25 +2,34 @@
 
 from collections.abc import Iterator
 
+from battery.spec import COST_KEYS, Battery
 from markets.forecasts.spec import ORACLES
 from sim.engine.site import Site
+from sim.scenario.schema import Scenario
+from sim.scenario.tables import Batteries
 
 
 def notices_about(site: Site) -> Iterator[str]:
     scenario, policy = site.scenario, site.scenario.policy
+    deviations_matter = scenario.market.real_time is not None or scenario.market.penalty_per_mwh > 0
     if site.inputs.is_synthetic:
         yield "This run uses synthetic data, so its figures describe no real market or site"
     yield from site.inputs.notices
     if policy.has_hindsight:
         if policy.wear not in ("calendar", "adaptive"):
             yield f"Perfect foresight with wear = {policy.wear!r} does not aim at the best net revenue"
-    elif policy.uses_oracle and site.batteries:
+    elif policy.uses_oracle and (site.batteries or deviations_matter):
         key, forecast = (
             ("forecast", policy.forecast)
             if policy.forecast.name in ORACLES
             else ("wind_forecast", policy.wind_forecaster)
         )
         yield f"{key} = {forecast.name!r} is an oracle: it is made from values that were not yet published"
+    if site.inputs.currency not in (None, "USD") and (keys := _default_costs(scenario)):
+        yield (
+            f"Prices are in {site.inputs.currency}, but {', '.join(keys)} kept the default, which is in "
+            "US dollars. Nothing is converted."
+        )
     if site.cable_curve:
         yield f"The cable's size, {site.cable_mw:.3f} MW, was chosen with hindsight"
     scheduled = sum(outage.start is not None for outage in scenario.outages)
@@ -32,3 +41,16 @@ def notices_about(site: Site) -> Iterator[str]:
             credit_mw += scenario.capacity.battery_credit_mw(spec.usable_mwh, spec.power_mw)
         if credit_mw > site.cable_mw:
             yield f"The capacity market credits {credit_mw:.2f} MW offshore, more than the cable can carry"
+
+
+def _default_costs(scenario: Scenario) -> list[str]:
+    """Told by value, because a scenario stored in a result has every key set."""
+    usual = Batteries(onshore=Battery(), offshore=Battery())
+    defaults = scenario.model_copy(update={"battery": usual}).batteries
+    return [
+        key
+        for key in COST_KEYS
+        if any(
+            getattr(spec, key) == getattr(defaults[site], key) for site, spec in scenario.batteries.items()
+        )
+    ]

@@ -44,17 +44,19 @@ def run(
     from sim.simulation import Watcher, prepare, run_site
 
     options.check_outputs(report)
-    out = out or _default_out(resume)
-    if report and report.resolve() == out.resolve():
-        raise InputError(f"--report and --out are both {out}")
     with console.working("Days") as progress:
         if scenario and is_hdf5(scenario):
             loaded, inputs = stored_scenario(scenario, options.changes_from(settings, solver))
         else:
             loaded = options.load_scenario(scenario, settings, solver)
             inputs = read_inputs(loaded)
+        site = prepare(loaded, inputs)
+        # Chosen last, so that no other run can finish under the same name in the meantime.
+        out = out or _default_out(resume)
+        if report and report.resolve() == out.resolve():
+            raise InputError(f"--report and --out are both {out}")
         try:
-            result = run_site(prepare(loaded, inputs), Watcher(progress=progress), out, resume)
+            result = run_site(site, Watcher(progress=progress), out, resume)
         except KeyboardInterrupt:
             console.say("Stopped. Add --resume to the same command to continue.")
             raise typer.Exit(130) from None

@@ -10,7 +10,7 @@ from battery.operation import follow, permitted
 from battery.spec import Battery
 from policies.window import BatteryView
 from sim.engine.ledger import Ledger
-from sim.engine.outages import CABLE, availability
+from sim.engine.outages import CABLE, availability, reaches_grid
 from sim.engine.plant import Plant, Unit
 from sim.engine.site import Site
 
@@ -26,7 +26,7 @@ class Beliefs:
         self._cable_mw = self._available[CABLE] * site.cable_mw
         self._available.flags.writeable = self._cable_mw.flags.writeable = False
         self._reserve_pay = [
-            reserve_pay(site, spec) if policy.value_availability else None for spec in self._specs
+            reserve_pay(site, unit.site) if policy.value_availability else None for unit in plant.units
         ]
 
     def available(self, now: int, start: int, stop: int) -> tuple[Floats, Floats]:
@@ -50,7 +50,8 @@ class Beliefs:
             self._plant.units, self._specs, self._curves, self._reserve_pay, strict=True
         ):
             state = unit.state if unit.soc == unit.state.soc else unit.state._replace(soc=unit.soc)
-            pay = None if pay is None else pay[start : start + available.shape[1]]
+            if pay is not None:
+                pay = pay[start : start + available.shape[1]] * reaches_grid(available, unit.row)
             view = BatteryView(
                 unit.site,
                 spec,
@@ -102,9 +103,9 @@ class Beliefs:
         return view._replace(state=state, charged_today_mwh=0.0)
 
 
-def reserve_pay(site: Site, spec: Battery) -> Floats:
+def reserve_pay(site: Site, name: str) -> Floats:
     """What the capacity market pays a new battery for each interval, equations (28) and (29)."""
-    calendar = site.calendar
+    calendar, spec = site.calendar, site.batteries[name]
     credit_mw = site.scenario.capacity.battery_credit_mw(spec.usable_mwh, spec.power_mw)
     return (credit_mw * site.inputs.capacity_price / np.diff(calendar.day_starts))[calendar.day_of]
 

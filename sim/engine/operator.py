@@ -41,7 +41,6 @@ class Operator:
         self._outlook, self._beliefs = Outlook(site, ledger.notify), Beliefs(site, ledger, plant)
         self._solver = Solver(site.scenario.solver, ledger.notify, self._record)
         self._zeros = np.zeros(site.calendar.intervals)
-        self._zeros.flags.writeable = False
         self._scratch: tuple[int, dict[str, Any]] = -1, {}
         self._start = self._bid_until = 0
         clock.process(self._bid_daily())
@@ -116,6 +115,10 @@ class Operator:
         if self._scratch[0] != ledger.day:
             self._scratch = ledger.day, {}
         available, cable_mw = self._beliefs.available(now, start, stop)
+        wind_mw = self._outlook.wind_mw(known, now, start, stop)
+        # The bid and later windows are made from these same arrays.
+        for shown in (price, wind_mw, cable_mw, position_mw, penalty):
+            shown.flags.writeable = False
         self._start = start
         return Window(
             stage,
@@ -123,7 +126,7 @@ class Operator:
             start,
             committed,
             price,
-            self._outlook.wind_mw(known, now, start, stop),
+            wind_mw,
             cable_mw,
             position_mw,
             penalty,

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from battery.arrays import Floats
-from battery.network import SITES
+from battery.network import OFFSHORE, SITES
 from battery.spec import DAYS_PER_YEAR
 from sim.inputs import Inputs
 from sim.scenario.schema import Scenario
@@ -52,3 +52,8 @@ def availability(spells: Sequence[Spell], intervals: int) -> Floats:
     for spell in spells:
         available[spell.asset, spell.start : spell.stop] = 0.0
     return available
+
+
+def reaches_grid(available: Floats, row: int) -> Floats:
+    """1 where a battery works and, if it is offshore, so does the cable."""
+    return available[row] * available[CABLE] if row == OFFSHORE else available[row]

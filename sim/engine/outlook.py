@@ -37,8 +37,9 @@ class Outlook:
         """The prices at which deviations from now on will settle."""
         if known.real_time and self._real_time:
             return self._real_time.expect(known.real_time, now, now, stop)
-        # Only a file has news between one day's publication and the next.
-        key = known.day_ahead.until, stop, now * isinstance(self._price, Issued)
+        # Only a file has news between publications. Midnight renews it too, as it would in a resumed run.
+        news = now if isinstance(self._price, Issued) else int(self._site.calendar.day_of[now])
+        key = known.day_ahead.until, stop, news
         if self._latest[0] != key or len(self._latest[1]) < stop - now:
             self._latest = key, self.day_ahead(known, now, now, stop)
         price = self._latest[1][now - stop :]

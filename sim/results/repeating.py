@@ -21,6 +21,7 @@ def stored_scenario(path: Path, changes: Mapping[str, Any]) -> tuple[Scenario, I
         raise InputError(
             f"{path} was made with the policy {name!r}. To run that code, add --set policy.name={name}"
         )
+    _check_followers(path, record.settings, changes)
     scenario = Scenario(**changed(record.settings, changes))
     forecasts = {key: record.settings["policy"][key] for key in ("forecast", "wind_forecast")}
     before, now = (
@@ -34,3 +35,16 @@ def stored_scenario(path: Path, changes: Mapping[str, Any]) -> tuple[Scenario, I
             f"{path} holds its inputs as they were read, so --set cannot change them; use a scenario file"
         )
     return scenario, record.inputs
+
+
+def _check_followers(path: Path, settings: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    """A result holds every key as a number, so defaults that follow another key no longer do."""
+    followers = {f"battery.{site}.energy_mwh": f"battery.{site}.power_mw" for site in settings["battery"]}
+    if "offshore" in settings["battery"]:
+        followers["finance.offshore_premium"] = "battery.offshore"
+    for key, follower in followers.items():
+        if key in changes and follower not in changes:
+            raise InputError(
+                f"{path} holds {follower} as it was resolved, so it would not follow {key}; "
+                "set that too, or use a scenario file"
+            )

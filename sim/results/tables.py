@@ -6,7 +6,7 @@ from battery.network import OFFSHORE, SITES
 from policies.problem import Status
 from sim.engine.beliefs import reserve_pay
 from sim.engine.ledger import DAILY, SOLVE_FIELDS, SOLVERS, Ledger
-from sim.engine.outages import ASSETS, CABLE, availability
+from sim.engine.outages import ASSETS, CABLE, availability, reaches_grid
 from sim.engine.site import Site
 
 Table = dict[str, np.ndarray]
@@ -31,7 +31,7 @@ def tabulate(site: Site, ledger: Ledger) -> dict[str, Table]:
         days[f"{name}_mwh"] = np.add.reduceat(intervals[f"{name}_mw"], starts[:-1]) * calendar.step_hours
     own_days: Table = {}
     for name in site.batteries:
-        own_intervals, own = _battery_tables(site, ledger, name, starts, available[SITES.index(name)])
+        own_intervals, own = _battery_tables(site, ledger, name, starts, available)
         intervals["vom_cost"] += own_intervals.pop("vom_cost")
         intervals |= {f"{name}_{key}": values for key, values in own_intervals.items()}
         own_days |= {f"{name}_{key}": values for key, values in own.items()}
@@ -110,16 +110,17 @@ def _battery_tables(
         "capacity_mwh": capacity_mwh,
         "soc": soc,
         "loss_mwh": np.maximum(-power_mw * hours - stored_mwh, 0),
-        "available": available,
+        "available": available[row],
         "vom_cost": np.maximum(-stored_mwh, 0) * spec.vom_per_mwh,
     }
 
     def by_day(values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values, starts[:-1])
 
-    pay = reserve_pay(site, spec)[run]
+    pay = reserve_pay(site, name)[run]
     if rules.managed_by == "self":
-        pay = pay * available * (soc >= spec.soc_min + rules.margin_soc - _MARGIN_TOLERANCE)
+        has_margin = soc >= spec.soc_min + rules.margin_soc - _MARGIN_TOLERANCE
+        pay = pay * reaches_grid(available, row) * has_margin
     closing_soc = soc[starts[1:] - 1]
     carried_mwh = np.append(daily["opening_soc"][1:], closing_soc[-1]) * daily["capacity_end_mwh"]
     days = {
@@ -168,13 +169,12 @@ def _events(site: Site, day_s: np.ndarray, days: Table) -> Table:
 def unit_of(name: str, currency: str) -> str:
     """Names carry their units, so the unit follows from the name."""
     endings = {
-        "time": "s since 1970-01-01 UTC",
-        "_s": "s since 1970-01-01 UTC",
         "_mwh": "MWh",
         "_mw": "MW",
         "capacity_price": f"{currency}/MW-day",
         **dict.fromkeys(("price", "price_forecast", "day_ahead", "real_time"), f"{currency}/MWh"),
         **dict.fromkeys(("revenue", "revenue_without_battery", "cost", "_net", "value"), currency),
+        **dict.fromkeys(("time", "_s"), "s since 1970-01-01 UTC"),
         "hours": "h",
         "seconds": "s",
         **dict.fromkeys(("solver", "status", "kind", "asset"), "text"),

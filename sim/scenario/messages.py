@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
-from typing import get_args
+from typing import Any, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import BaseModel, ValidationError
+
+from markets.errors import InputError
 
 MOST_SHOWN = 8
 
@@ -44,6 +46,18 @@ def explain(error: ValidationError, model: type[BaseModel], prefix: str = "") ->
         f"{key}{shown.get(key, '')}: {', or '.join(dict.fromkeys(each))}" for key, each in causes.items()
     ]
     return "\n".join(lines[:MOST_SHOWN])
+
+
+def refuse_switches_as_numbers(given: Any, built: Any, place: str = "") -> None:
+    """Pydantic reads true as 1, so `end_value = true` would quietly be a price."""
+    if isinstance(given, bool) and type(built) in (int, float):
+        raise InputError(f"{place[1:]} = {str(given).lower()}: should be a number")
+    if isinstance(given, dict) and isinstance(built, BaseModel):
+        for key, value in given.items():
+            refuse_switches_as_numbers(value, getattr(built, key, None), f"{place}.{key}")
+    elif isinstance(given, list | tuple) and isinstance(built, tuple):
+        for number, (value, item) in enumerate(zip(given, built, strict=False)):
+            refuse_switches_as_numbers(value, item, f"{place}.{number}")
 
 
 def known_zone(name: str) -> str:

@@ -48,11 +48,12 @@ class Scenario(Spec):
     finance: Finance = Finance()
     lifetime: Lifetime | None = None
 
-    def __init__(self, **tables: Any) -> None:
+    def __init__(self, /, **tables: Any) -> None:
         try:
             super().__init__(**editing.with_files_read(tables))
         except ValidationError as error:
             raise InputError(messages.explain(error, type(self))) from None
+        messages.refuse_switches_as_numbers(tables, self)
 
     @classmethod
     def from_toml(cls, path: str | Path, changes: Mapping[str, Any] | None = None) -> Self:
