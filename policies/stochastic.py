@@ -82,6 +82,7 @@ class StochasticProgramme(Policy):
             now[step.WIND], now[step.CABLE] = window.wind_mw[0], window.cable_mw[0]
             now[step.AVAILABLE] = battery.available[0]
             ahead = values[window.start - start, node][None].repeat(2, axis=0)
+            ahead[0] = np.nan  # no backward pass has seen this price
             forward(now, terms, *programme.curves, ahead, battery.soc, power_mw[index], soc[index])
             power_mw[index] *= battery.capacity_mwh
         return Plan(power_mw, soc)

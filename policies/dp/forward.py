@@ -32,6 +32,13 @@ def _value_at(values: Floats, t: int, place: float) -> float:
     return values[t, below] + (place - below) * (values[t, below + 1] - values[t, below])
 
 
+@inlined
+def _rests(values: Floats, t: int, place: float) -> bool:
+    """Whether the backward pass found nothing better than standing still, on both sides of this place."""
+    below, above = int(place + ROUND_OFF), min(math.ceil(place - ROUND_OFF), values.shape[1] - 1)
+    return values[t, below] == values[t + 1, below] and values[t, above] == values[t + 1, above]
+
+
 @compiled
 def forward(
     conditions: Floats,
@@ -52,8 +59,11 @@ def forward(
     total = charged_mwh = 0.0
     for t in range(conditions.shape[1]):
         step = step_at(conditions, t, terms)
-        idle, kink_count = payoff(step, 0.0, 0.0), find_kinks(step, kinks)
         place, level_rate = (soc - edges[0]) / spacing, spacing / step.hours
+        if step.reserve_pay == 0 and _rests(values, t, place):
+            power[t], end_soc[t] = 0.0, soc
+            continue
+        idle, kink_count = payoff(step, 0.0, 0.0), find_kinks(step, kinks)
         best_gain = _reserve_pay(step, soc)
         best_value = best_gain + _value_at(values, t + 1, place) + ROUND_OFF
         best_rate = best_power = 0.0

@@ -25,6 +25,9 @@ _PACKAGES = ("windbank", "numpy", "pandas", "numba", "simpy", "h5py", "highspy",
 _TABLES = ("intervals", "days", "windows", "events")
 _ISSUE_COLUMNS = ("time_s", "issued_s", "values")
 _INPUT_LABELS = ("first_day", "currency", "is_synthetic", "filled_intervals")
+_TEXT, _SCALAR = h5py.h5t.py_create(h5py.string_dtype(), logical=True), h5py.h5s.create(h5py.h5s.SCALAR)
+_TIMELESS = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+_TIMELESS.set_obj_track_times(False)
 
 
 class Record(NamedTuple):
@@ -60,9 +63,16 @@ def write_record(record: Record, path: Path, work_folder: Path | None = None) ->
             place, _, key = name.rpartition("/")
             if place not in groups:
                 groups[place] = file.create_group(place, track_order=True)
-            dataset = groups[place].create_dataset(key, data=values)
-            dataset.attrs["unit"] = unit
-            dataset.attrs["crc32"] = _checksum(values)
+            _write_dataset(groups[place], key, values, unit)
+
+
+def _write_dataset(group: h5py.Group, name: str, values: np.ndarray, unit: str) -> None:
+    """h5py's high-level calls would take a quarter as long as the dynamic programme's whole year."""
+    kind, space = h5py.h5t.py_create(values.dtype), h5py.h5s.create_simple(values.shape)
+    dataset = h5py.h5d.create(group.id, name.encode(), kind, space, _TIMELESS)
+    dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, np.ascontiguousarray(values), kind)
+    h5py.h5a.create(dataset, b"unit", _TEXT, _SCALAR).write(np.array(unit, h5py.string_dtype()))
+    h5py.h5a.create(dataset, b"crc32", h5py.h5t.STD_I64LE, _SCALAR).write(np.array(_checksum(values)))
 
 
 def read_record(path: Path) -> Record:
