@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli import bench_command, compare_command, data_commands, run_commands
+from sim.cli import bench_command, compare_command, data_commands, run_commands, sweep_command
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -34,6 +34,7 @@ for command in (
     run_commands.report,
     compare_command.compare,
     bench_command.bench,
+    sweep_command.sweep,
     run_commands.init,
     data_commands.inspect,
 ):

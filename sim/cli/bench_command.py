@@ -95,8 +95,12 @@ def _whole_numbers(flag: str, text: str) -> list[int]:
 
 def _describe(result: "Benchmark") -> str:
     about = result.about
-    times = [("Method", "Solved", "Build median", "p95", "worst", "Solve median", "p95", "worst", "")]
-    quality = [("Method", "Rows", "Columns", "Nodes", "worst", "Worst gap", "Value", "Of best", "Worst loss")]
+    times: list[tuple[str, ...]] = [
+        ("Method", "Solved", "Build median", "p95", "worst", "Solve median", "p95", "worst", "")
+    ]
+    quality: list[tuple[str, ...]] = [
+        ("Method", "Rows", "Columns", "Nodes", "worst", "Worst gap", "Value", "Of best", "Worst loss")
+    ]
     for method, row in result.table.iterrows():
         seconds = (
             row[f"{stage}_{name}_seconds"]

@@ -35,8 +35,9 @@ class Method(NamedTuple):
 
     def measure(self, problem: Problem) -> dict[str, Any]:
         found = _solve(self.settings, problem)
-        row = {"method": self.name, "solver": self.settings.name, "formulation": self.formulation}
-        row |= {"status": found.status.value, **dict.fromkeys(MEASURES, np.nan)}
+        row: dict[str, Any] = {"method": self.name, "solver": self.settings.name}
+        row |= {"formulation": self.formulation, "status": found.status.value}
+        row |= dict.fromkeys(MEASURES, np.nan)
         if found.handed_over or found.solver != self.settings.name:  # its figures are another solver's
             return row | {"status": HANDED_OVER}
         if self.formulation:

@@ -36,6 +36,13 @@ class Sweep:
     """How many seeds each combination has."""
     notices: list[str]
 
+    @staticmethod
+    def load(path: str | Path) -> "Sweep":
+        """Open the file of a sweep, finished or not. Nothing that it names is imported or run."""
+        from sim.studies.sweep.tables import load_sweep
+
+        return load_sweep(Path(path))
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each combination. With one draw this is `cases`.
