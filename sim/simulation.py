@@ -8,7 +8,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from markets.errors import RunError
+from markets.errors import InputError, RunError
 from policies.base import Policy
 from policies.foresight.policy import PerfectForesight
 from policies.problem import Problem
@@ -53,6 +53,8 @@ def simulate(
     With `out` the result is written there, and a broken run can be continued with `resume`. `progress` is
     called with the days done and the days in all. Notices go to the "windbank" logger and the summary.
     """
+    if resume and out is None:
+        raise InputError("resume needs out, the result file of the broken run")
     changes = {"policy": policy, "solver.name": solver}
     scenario = scenario.updated({key: value for key, value in changes.items() if value is not None})
     site = prepare(scenario, read_inputs(scenario))

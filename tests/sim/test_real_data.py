@@ -1,0 +1,69 @@
+"""Whole runs on real prices and wind."""
+
+import pytest
+
+from sim import Scenario, simulate
+from tests.sim.accounts import assert_books_balance
+from tests.sim.builders import DESIGNS
+from tests.sim.commands import ROOT
+
+
+@pytest.fixture(scope="module")
+def long_island(real_data):
+    return Scenario.from_toml(ROOT / "examples/long-island-2013.toml", {"solver": "dp"})
+
+
+@pytest.fixture(scope="module")
+def years(long_island):
+    return {design: simulate(long_island.updated(changes)) for design, changes in DESIGNS.items()}
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_each_design_runs_all_of_2013(years, design):
+    summary = years[design].summary
+    assert (summary["design"], summary["days"], summary["intervals"]) == (design, 365, 8760)
+    assert years[design].intervals.price.mean() == pytest.approx(64.40, abs=0.01)
+    assert summary["revenue_without_battery"] == pytest.approx(years["no battery"].summary["revenue"])
+    assert_books_balance(years[design])
+
+
+def test_as_in_the_paper_a_battery_is_worth_most_on_shore(years):
+    nets = [years[design].summary["battery_net"] for design in ("onshore", "hybrid", "offshore")]
+    assert nets[0] > nets[1] > nets[2] > 0
+    assert 0.84 <= years["onshore"].summary["round_trip_efficiency"] <= 0.86
+
+
+@pytest.mark.parametrize(("wear", "cycles", "within"), [("ignore", 226, 0.05), ("throughput", 104, 0.1)])
+def test_the_battery_cycles_about_as_often_as_the_papers(long_island, wear, cycles, within):
+    assert simulate(long_island, {"wear": wear}).summary["cycles"] == pytest.approx(cycles, rel=within)
+
+
+@pytest.mark.parametrize("solver", ["highs", "gurobi"])
+def test_a_january_earns_the_same_on_each_solver(request, long_island, solver):
+    if solver == "gurobi":
+        request.getfixturevalue("gurobi")
+    january = long_island.updated({"end": "2013-01-31"})
+    by_milp = simulate(january, solver=solver)
+    assert by_milp.summary["windows_by_solver"] == {solver: 31} and by_milp.summary["shortfall_mwh"] < 1e-4
+    assert by_milp.summary["battery_net"] == pytest.approx(simulate(january).summary["battery_net"], rel=1e-3)
+    assert_books_balance(by_milp)
+
+
+@pytest.mark.parametrize(
+    ("design", "changes", "negative_hours"),
+    [
+        ("onshore", {}, 457),
+        ("offshore", {}, 457),
+        ("hybrid", {"solver.name": "highs", "start": "2024-05-12", "end": "2024-05-12"}, 9),
+    ],
+)
+def test_germany_2024_never_flows_both_ways_at_once(real_data, design, changes, negative_hours):
+    germany = {
+        "timezone": "Europe/Berlin",
+        "market.day_ahead": real_data / "other/germany_day_ahead_2024.csv",
+    }
+    run = simulate(Scenario.example({"solver": "dp", **germany, **DESIGNS[design], **changes}))
+    negative = run.intervals[run.intervals.price < 0]
+    assert len(negative) == negative_hours and negative.bought_mwh.any()
+    assert negative.curtailed_mw.tolist() == pytest.approx(negative.wind_mw.tolist())
+    assert_books_balance(run)
