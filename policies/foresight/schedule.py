@@ -15,7 +15,7 @@ from policies.window import BatteryView
 
 ROUNDS = 3
 # Ageing that is not linear in throughput has no exact price, so these shares of the linear cost are tried.
-TRIAL_SHARES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
+TRIAL_SHARES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0, 5.0, 10.0)
 
 
 class Period(NamedTuple):
@@ -55,6 +55,7 @@ def foresee(
             programme.conditions[step.OTHER] = found[1 - index].power_mw
         if wear in ("calendar", "adaptive") and battery.spec.ageing in ("rainflow", "schmalstieg"):
             trials = [_settle(programme, period, battery, share, rounds) for share in TRIAL_SHARES]
+            trials.append(_at_rest(programme, period, battery))
             cost = battery.spec.cells_cost
             found[index] = max(
                 trials, key=lambda each: each.schedule.value_before_wear - cost * each.life.fade
@@ -62,6 +63,12 @@ def foresee(
         else:
             found[index] = _settle(programme, period, battery, wear, rounds)
     return [found[index] for index in range(count)]
+
+
+def _at_rest(programme: Programme, period: Period, battery: BatteryView) -> Foreseen:
+    """Where the first cycles are the dearest, a short period may not repay any."""
+    schedule = programme.along(np.full(period.day_starts[-1], battery.soc))._replace(wear_per_mwh=0.0)
+    return Foreseen(schedule, age_along(period, battery, schedule.soc), schedule.power)
 
 
 def _settle(programme: Programme, period: Period, battery: BatteryView, wear: Wear, rounds: int) -> Foreseen:
