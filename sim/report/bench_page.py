@@ -61,9 +61,8 @@ def _lead(table: pd.DataFrame) -> Lead:
     answer = f"Building and solving its median window took {took}, and its worst {worst}."
     if len(complete) > 1:
         ratio = slowest["total_median_seconds"] / fastest["total_median_seconds"]
-        answer += (
-            f" The slowest, {complete.index[-1]}, took {number(ratio, ',.1f')} times as long at the median."
-        )
+        times = number(ratio, ",.1f" if ratio < 100 else None)
+        answer += f" The slowest, {complete.index[-1]}, took {times} times as long at the median."
     if len(table) > 1 and pd.notna(fastest["share_of_best"]):
         answer += f" The plans of {name} are worth {percent(fastest['share_of_best'], 3)} of the best found."
     if len(complete) < len(table):

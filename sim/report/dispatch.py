@@ -48,7 +48,7 @@ def _dispatch(run: Run, stretch: Stretch) -> Chart:
     stacked += [_wind_panel(stretch)] if run.settings["wind"] else []
     stacked += _battery_panels(run, stretch) if run.summary["sites"] else [_meter_panel(run, stretch)]
     drawn = panels(stacked, stretch.time_axis(opening), 125).update_layout(meta={"refit_first_panel": True})
-    caption = "Drag across the chart to zoom in."
+    caption = "Drag a mouse across the chart to zoom in."
     if weeks:
         caption = f"It opens on a typical week: the seven days of median revenue among those drawn. {caption}"
     if not stretch.is_whole_run:
@@ -80,7 +80,7 @@ def _price_panel(run: Run, stretch: Stretch, opening: range) -> Panel:
     return _price_axis(run, range=[low - margin, high + margin]), traces[::-1]
 
 
-def _area(stretch: Stretch, name: str, values: Any, colour: str, opacity: float, edge_px: int = 1) -> Trace:
+def _area(stretch: Stretch, name: str, values: Any, colour: str, opacity: float, edge_px: float = 1) -> Trace:
     return stretch.steps(name, values, colour, width=edge_px) | {
         "fill": "tozeroy",
         "fillcolor": faint(colour, opacity),
@@ -105,7 +105,7 @@ def _battery_panels(run: Run, stretch: Stretch) -> list[Panel]:
     stacked, charges = [], []
     for index, site in enumerate(sites):
         power = [
-            _area(stretch, name, sign * intervals[f"{site}_{column}"], colour, 0.9, 0)
+            _area(stretch, name, sign * intervals[f"{site}_{column}"], colour, 0.9, 0.4)
             | {"legendgroup": name, "showlegend": not index}
             for name, column, sign, colour in (
                 ("Discharging", "discharge_mw", 1, BLUE),

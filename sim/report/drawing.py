@@ -49,7 +49,7 @@ def literal(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
-def wrapped(text: object, width: int = 22) -> str:
+def wrapped(text: object, width: int = 24) -> str:
     return "<br>".join(map(literal, textwrap.wrap(str(text), width, max_lines=3, placeholder="…")))
 
 
@@ -97,6 +97,11 @@ def line(name: str, x: Any, y: Any, colour: str, *, dash: str = "solid", width: 
         "y": y,
         "line": {"color": colour, "width": width, "dash": dash},
     }
+
+
+def stepped(trace: Trace) -> Trace:
+    """Left to simplify, plotly drops points that lie in a line, and an even ramp becomes one tall step."""
+    return trace | {"line": trace["line"] | {"shape": "hv", "simplify": False}}
 
 
 def marked_line(name: str, x: Any, y: Any, index: int) -> Trace:

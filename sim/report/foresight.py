@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from markets.forecasts.spec import ORACLES
 from sim.report.drawing import (
     BLUE,
@@ -53,7 +55,8 @@ def ranking_chart(comparison: "Comparison", money: Money) -> Chart:
 
 
 def gap_section(comparison: "Comparison", money: Money) -> Section | None:
-    has_gap = comparison.gaps.any(axis=1)
+    is_yardstick = [run.summary["policy"] == "perfect" for run in comparison.runs.values()]
+    has_gap = comparison.gaps.any(axis=1) | ~np.array(is_yardstick)
     if not has_gap.any():
         return None
     gaps = comparison.gaps[has_gap]

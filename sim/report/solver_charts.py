@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sim.report.drawing import DASHES, SERIES, axis, figure, line, log_axis, marked_line
+from sim.report.drawing import DASHES, SERIES, axis, figure, line, log_axis, marked_line, stepped
 from sim.report.page import Chart
 from sim.report.wording import counted
 
@@ -26,9 +26,9 @@ def profile_chart(benchmark: "Benchmark") -> Chart:
         traces.append(
             line(method, x, y, SERIES[index % len(SERIES)], dash=DASHES[index % len(DASHES)], width=2.4)
         )
-        traces[-1]["line"]["shape"] = "hv"
+
     drawn = figure(
-        traces,
+        [stepped(trace) for trace in traces],
         360,
         xaxis=log_axis("Time over the fastest method's (ratio)", [x for trace in traces for x in trace["x"]]),
         yaxis=axis("Windows solved (%)", range=[-2, 103], hoverformat=".0f"),

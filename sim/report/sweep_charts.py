@@ -36,8 +36,8 @@ def shown(value: Any) -> str:
 
 
 def labels(table: pd.DataFrame, keys: list[str]) -> list[str]:
-    """A key is known by its last word, unless another ends the same."""
-    ends = [key.rpartition(".")[2] for key in keys]
+    """A key is known by its last two words, unless another ends the same."""
+    ends = [".".join(key.split(".")[-2:]) for key in keys]
     names = [end if ends.count(end) == 1 else key for key, end in zip(keys, ends, strict=True)]
     return [
         ", ".join(f"{name} = {shown(table.at[row, key])}" for name, key in zip(names, keys, strict=True))

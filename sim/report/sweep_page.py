@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from sim.report.assumptions import PRICE_TAKER, notices_tables
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 MOST_ROWS, DIGEST_ROWS = 500, 20
 _TITLES = {
     "battery_net": "Battery net revenue",
-    "npv": "Battery net present value",
+    "npv": "Battery NPV",
     "net_revenue": "Plant's net revenue",
 }
 
@@ -36,9 +37,10 @@ def sweep_page(sweep: "Sweep") -> Page:
     # Amounts in different currencies can be listed, but neither ranked nor drawn on one axis.
     ranked = measures if len(currencies) == 1 else []
     varied = listed(sweep.varied) if sweep.varied else "seeds"
+    length = f" of {counted(int(done['days'].iloc[0]), 'day')}" if done["days"].nunique() == 1 else ""
     return Page(
         "Sweep",
-        f"{counted(len(sweep.cases), 'case')} over {varied}",
+        f"{counted(len(sweep.cases), 'case')}{length} over {varied}",
         _lead(sweep, ranked, money),
         _caveats(sweep, done),
         _results_table(sweep, measures, money, DIGEST_ROWS),
@@ -69,20 +71,23 @@ def _lead(sweep: "Sweep", measures: list[str], money: Money) -> Lead:
         return labels(sweep.table.iloc[[_best_row(sweep, measure)]], list(sweep.varied))[0]
 
     if number(values.min()) == number(values.max()):
+        where = f"With {best(first)}, " if sweep.varied else ""
         headline = f"{name} is {money(values.max())}{at_p50}"
         answer = "It is the same for every finished combination." if values.count() > 1 else ""
     else:
+        where = "There, "
         headline = f"{name} runs from {number(values.min())} to {money(values.max())}{at_p50}"
-        answer = f"It is highest with {best(first)}."
+        ties = int(np.isclose(values, values.max(), rtol=1e-9).sum()) - 1
+        answer = f"It is highest with {best(first)}" + (
+            f", and with {counted(ties, 'other combination')}." if ties else "."
+        )
     if sweep.draws > 1:
         marks = {p: sweep.table[f"{first}_p{p}"].iloc[row] for p in PERCENTILES}
-        answer += (
-            f" For {best(first)}, eight draws in ten fall between {number(marks[10])} and {money(marks[90])}."
-        )
+        answer += f" {where}P10 is {money(marks[10])} and P90 is {money(marks[90])}."
         tiles = [Tile(f"P{p}", number(value), money.label or "", best(first)) for p, value in marks.items()]
     else:
         tiles = [
-            Tile(f"Highest {_TITLES[m].lower()}", number(sweep.table[m].max()), money.label or "", best(m))
+            Tile(f"{_TITLES[m]}, at best", number(sweep.table[m].max()), money.label or "", best(m))
             for m in measures
         ]
     if "npv" in measures:
@@ -106,11 +111,24 @@ def _caveats(sweep: "Sweep", done: pd.DataFrame) -> list[Caveat]:
         found.append(
             Caveat("Several currencies", "Nothing is converted, so the cases are neither ranked nor drawn.")
         )
-    if done["days"].max() > 1.01 * done["days"].min():
+    if len(done) and done["days"].max() > done["days"].min() + 1:  # a leap day is no difference
         found.append(Caveat("Periods differ", "Revenues are totals over periods of different lengths."))
     if (done["days"][done["npv"].notna()] < 365).any():
         found.append(Caveat("Under a year", "Net present values are scaled up from part of a year."))
-    return found + ([Caveat("Percentiles", PERCENTILE_NOTE)] if sweep.draws > 1 else [])
+    return found + _percentile_caveats(sweep)
+
+
+def _percentile_caveats(sweep: "Sweep") -> list[Caveat]:
+    if sweep.draws == 1:
+        return []
+    if (sweep.table["net_revenue_p90"] - sweep.table["net_revenue_p10"]).max() == 0:
+        return [
+            Caveat(
+                "No spread",
+                "P10 and P90 are the same. That shows what the seeds change, not that there is no risk.",
+            )
+        ]
+    return [Caveat("Percentiles", f"They rest on {sweep.draws:,} draws. {PERCENTILE_NOTE}")]
 
 
 def _has_hindsight_cable(sweep: "Sweep") -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sim.report.drawing import Trace, axis, clock_ms, compact, line
+from sim.report.drawing import Trace, axis, clock_ms, compact, line, stepped
 from sim.results.run import Run
 
 # A leap year of quarter hours. Far more, and zooming stutters.
@@ -65,9 +65,7 @@ class Stretch:
     def steps(self, name: str, values: Any, colour: str, **style: Any) -> Trace:
         """A value that holds through each interval. The last is repeated, to reach the closing edge."""
         values = compact(values)
-        trace = line(name, self.edges_ms, np.append(values, values[-1:]), colour, **style)
-        trace["line"]["shape"] = "hv"
-        return trace
+        return stepped(line(name, self.edges_ms, np.append(values, values[-1:]), colour, **style))
 
 
 def _without_turning_back(edges_ms: np.ndarray, step_ms: float) -> np.ndarray:
