@@ -6,7 +6,6 @@ Each checkpoint is a closed file that holds what is new since the one before.
 import hashlib
 import json
 import shutil
-import zipfile
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -132,20 +131,18 @@ class Checkpoints:
             with np.load(self.folder / f"{self._count}.npz", allow_pickle=False) as file:
                 arrays = dict(file)
             state = json.loads(arrays["state"].item())
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            memory = _decode(state["memory"], arrays)
+            table, daily, solves = arrays["table"], arrays["daily"], arrays["solves"]
+        except Exception:  # damage to a zip's directory can raise almost anything, or hide members
             for later in self.folder.glob("*.npz"):
                 if not later.stem.isdigit() or int(later.stem) >= self._count:
                     later.unlink()
             return False
         ledger = self._ledger
-        ledger.day, ledger.seconds, ledger.memory = (
-            state["day"],
-            state["seconds"],
-            _decode(state["memory"], arrays),
-        )
-        ledger.table[:, self._columns(ledger.day)] = arrays["table"]
-        ledger.daily[self._day : ledger.day] = arrays["daily"]
-        ledger.solves.extend(arrays["solves"].tolist())
+        ledger.day, ledger.seconds, ledger.memory = state["day"], state["seconds"], memory
+        ledger.table[:, self._columns(ledger.day)] = table
+        ledger.daily[self._day : ledger.day] = daily
+        ledger.solves.extend(solves.tolist())
         ledger.states = {
             site: BatteryState(*each)._replace(open_turns=tuple(each[-1]))
             for site, each in state["states"].items()

@@ -97,15 +97,29 @@ def test_with_nothing_or_everything_saved(scenario, out, saved, days):
     assert_same_run(run, simulate(scenario))
 
 
-@pytest.mark.parametrize("share", np.linspace(0, 0.98, 8))
-@pytest.mark.parametrize("damage", ["cut", "overwritten"])
-def test_a_damaged_checkpoint_is_never_believed(scenario, out, damage, share):
+def in_directory(offset, value):
+    """Damage to one byte of the first entry in a zip's directory."""
+    return lambda whole: whole[: (at := whole.index(b"PK\1\2") + offset)] + bytes([value]) + whole[at + 1 :]
+
+
+DAMAGE = {
+    "empty": lambda whole: b"",
+    "cut short": lambda whole: whole[:-100],
+    "numbers overwritten": lambda whole: whole[:8000] + b"\x55" * 8 + whole[8008:],
+    "marked as encrypted": in_directory(8, 1),
+    "unknown compression": in_directory(10, 77),
+    "later members hidden": in_directory(33, 9),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_checkpoint_and_those_after_it_are_done_again(scenario, out, damage):
     break_after(4, scenario, out)
     third = checkpoints.partial_folder(out) / "2.npz"
-    whole = third.read_bytes()
-    place = int(share * len(whole))
-    third.write_bytes(whole[:place] + (b"\x55" * 40 + whole[place + 40 :]) * (damage == "overwritten"))
-    assert_same_run(resume(scenario, out)[0], simulate(scenario))
+    third.write_bytes(DAMAGE[damage](third.read_bytes()))
+    run, days = resume(scenario, out)
+    assert days == [3, 4, 5, 6]
+    assert_same_run(run, simulate(scenario))
 
 
 def test_a_changed_scenario_or_input_is_refused_and_the_saved_work_is_kept(scenario, out):
