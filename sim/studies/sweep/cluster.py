@@ -3,9 +3,9 @@
 import logging
 import warnings
 from collections import deque
-from collections.abc import Generator, Sequence
-from concurrent.futures import CancelledError
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
+from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any
 
@@ -30,7 +30,7 @@ def check_dask() -> None:
 
 def run_on_cluster(cases: Sequence[Case], address: str) -> Generator[Outcome, None, None]:
     """Outcomes, as the cases end."""
-    from distributed import Client, KilledWorker
+    from distributed import Client
 
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -38,52 +38,69 @@ def run_on_cluster(cases: Sequence[Case], address: str) -> Generator[Outcome, No
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     try:
         suspects = []
-        for case, future in _finished(client, cases):
-            try:
-                yield future.result()
-            except KilledWorker:
+        for case, outcome in _finished(client, cases):
+            if outcome:
+                yield outcome
+            else:
                 suspects.append(case)
         # Dask blames every case on a worker that dies. Alone, only the guilty one fails again.
         for case in suspects:
-            for _, future in _finished(client, [case]):
-                try:
-                    yield future.result()
-                except KilledWorker:
-                    yield lost(case)
+            ((_, outcome),) = _finished(client, [case])
+            yield outcome or lost(case)
     except RunError:
         raise
-    except (Exception, CancelledError) as error:
+    except Exception as error:
         raise RunError(
             f"the cluster at {address} failed: {type(error).__name__}: {error}\n"
             "Its scheduler and workers must be running, with this version of windbank installed."
         ) from None
     finally:
-        with suppress(OSError, TimeoutError):
+        with suppress(OSError):
             client.close(timeout=CONNECT_SECONDS)
 
 
-def _finished(client: Any, cases: Sequence[Case]) -> Generator[tuple[Case, Any], None, None]:
-    from distributed import wait
+def _finished(client: Any, cases: Sequence[Case]) -> Iterator[tuple[Case, Outcome | None]]:
+    """Each case with its outcome, or with None if Dask gave up on it because workers died."""
+    from distributed import KilledWorker
 
-    waiting = deque(cases)
-    running: dict[Any, Case] = {}
-    threads, looked, staffed = 0, -float("inf"), monotonic()
-    warned = False
+    waiting, census = deque(cases), _Census(client)
+    running: dict[str, tuple[Case, Any]] = {}
+    ended: SimpleQueue[str] = SimpleQueue()
     while waiting or running:
-        if monotonic() - looked >= LOOK_SECONDS:
-            threads, looked = sum(client.nthreads().values()), monotonic()
-            staffed = looked if threads else staffed
-            if looked - staffed > MOST_SECONDS_WITHOUT_WORKERS:
-                raise RunError(f"the cluster has had no workers for {MOST_SECONDS_WITHOUT_WORKERS} s")
-            if not threads and not warned:
-                log.warning("The cluster has no workers; waiting for some")
-            warned = not threads
-        while waiting and len(running) < CASES_PER_THREAD * max(threads, 1):
+        room = CASES_PER_THREAD * max(census.threads(), 1)
+        while waiting and len(running) < room:
             case = waiting.popleft()
             with warnings.catch_warnings():
                 # Scattering, which Dask would advise, loses the inputs with the worker that holds them.
                 warnings.filterwarnings("ignore", "Sending large graph")
-                running[client.submit(run_case, case, pure=False)] = case
-        with suppress(TimeoutError):
-            for future in wait(list(running), LOOK_SECONDS, "FIRST_COMPLETED").done:
-                yield running.pop(future), future
+                future = client.submit(run_case, case, pure=False)
+            running[future.key] = case, future
+            future.add_done_callback(lambda done: ended.put(done.key))
+        try:
+            case, future = running.pop(ended.get(timeout=LOOK_SECONDS))
+            outcome = future.result()
+        except Empty:
+            continue
+        except KilledWorker:
+            outcome = None
+        yield case, outcome
+
+
+class _Census:
+    """The cluster's size, which may change. A sweep waits for workers, but not for ever."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._threads = client, -1
+        self._due = self._staffed = monotonic()
+
+    def threads(self) -> int:
+        if monotonic() >= self._due:
+            before, self._threads = self._threads, sum(self._client.nthreads().values())
+            self._due = monotonic() + LOOK_SECONDS
+            if self._threads:
+                self._staffed = monotonic()
+            elif monotonic() - self._staffed > MOST_SECONDS_WITHOUT_WORKERS:
+                raise RunError(f"the cluster has had no workers for {MOST_SECONDS_WITHOUT_WORKERS} s")
+            elif before:
+                log.warning("The cluster has no workers; waiting for some")
+        return self._threads

@@ -20,6 +20,8 @@ def load_sweep(path: Path) -> Sweep:
     try:
         if not 0 < math.prod(map(len, header["varied"].values())) * len(header["seeds"]) <= MOST_CASES:
             raise ValueError("its number of cases is impossible")
+        if any(outcome["status"] not in (DONE, FAILED) for outcome in outcomes.values()):
+            raise ValueError("a case has an unknown status")
         return assemble(header, outcomes)
     except (TypeError, ValueError, KeyError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
