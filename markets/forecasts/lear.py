@@ -11,6 +11,8 @@ REFIT_DAYS = 7
 TRAINING_DAYS = 728
 LEAST_TRAINING_DAYS = 14
 LAG_DAYS = 28
+# In damped units. One freak hour must not move that hour's forecast for two years.
+LARGEST_ERROR = 3.0
 # These three were chosen on Long Island prices of 2010.
 DAMPING_SPREADS = 2.0
 RIDGE_PENALTY = 5.0
@@ -33,6 +35,9 @@ class Fit(NamedTuple):
     shared_weights: Floats
     own_mean: Floats
     own_weights: Floats
+    error_cosh: Floats
+    """The mean cosh of each hour's errors."""
+    error_sinh: Floats
 
 
 class Lear(Forecaster):
@@ -66,11 +71,13 @@ class Lear(Forecaster):
 
     def _next_day(self, past: Floats, weekday: int) -> Floats:
         features, fit = _features(past[None], np.array([weekday])), self._fitted[1]
-        damped = features.base
-        if fit:
-            damped = damped + features.shared @ fit.shared_weights
-            damped += (features.own - fit.own_mean) @ fit.own_weights
-        return (features.level + features.scale * np.sinh(damped.clip(-5, 5)))[0]
+        if fit is None:
+            return (features.level + features.scale * np.sinh(features.base))[0]
+        damped = features.base + features.shared @ fit.shared_weights
+        damped = (damped + (features.own - fit.own_mean) @ fit.own_weights).clip(-5, 5)
+        # Revenue follows the mean price, which is the mean of sinh(damped + error).
+        undamped = np.sinh(damped) * fit.error_cosh + np.cosh(damped) * fit.error_sinh
+        return (features.level + features.scale * undamped)[0]
 
 
 def _by_clock(feed: Feed, first_day: int, stop_day: int) -> Floats:
@@ -108,7 +115,11 @@ def _features(past: Floats, weekday: np.ndarray) -> Features:
     turn = weekend.astype(float) - was_weekend[:, -1:]
     shared = [day - mean for day, mean in zip(days, means, strict=True)] + means
     shared += [evening, evening * np.exp(-np.arange(24) / 4), turn, turn * shape, (weekend - 2 / 7) * shape]
-    shared += [shape * (last - usual).mean(axis=1, keepdims=True)]
+    weekly = damped[:, -7::-7].mean(axis=1)
+    shared += [
+        shape * (last - usual).mean(axis=1, keepdims=True),
+        weekly - weekly.mean(axis=1, keepdims=True),
+    ]
     own = np.hstack([last, damped[:, -2], usual, np.eye(7)[weekday]])
     return Features(
         level, scale, (last + 2 * lately) / 3, np.stack(np.broadcast_arrays(*shared), axis=2), own
@@ -128,7 +139,9 @@ def _fit(feed: Feed, day: int) -> Fit | None:
         shared.T @ shared + RIDGE_PENALTY * np.eye(shared.shape[1]), shared.T @ left.ravel()
     )
     left, mean = left - features.shared @ weights, features.own.mean(axis=0)
-    return Fit(weights, mean, lasso(features.own - mean, left, LASSO_PENALTY / np.sqrt(count)))
+    own_weights = lasso(features.own - mean, left, LASSO_PENALTY / np.sqrt(count))
+    errors = (left - (features.own - mean) @ own_weights).clip(-LARGEST_ERROR, LARGEST_ERROR)
+    return Fit(weights, mean, own_weights, np.cosh(errors).mean(axis=0), np.sinh(errors).mean(axis=0))
 
 
 def lasso(features: Floats, target: Floats, penalty: float, iterations: int = 100) -> Floats:
