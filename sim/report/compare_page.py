@@ -43,15 +43,14 @@ def compare_page(comparison: "Comparison") -> Page:
 def _lead(comparison: "Comparison", money: Money) -> Lead:
     table, summary = comparison.table, comparison.summary
     policies = table[[run.summary["policy"] != "perfect" for run in comparison.runs.values()]]
-    perfect_net, bound = table["battery_net"].iloc[0], summary["battery_net_bound"]
-    yardstick = Tile(
-        spoken(table.index[0]).replace("Perfect", "Perfect foresight"),
-        number(perfect_net),
-        money.label or "",
-        f"no policy can exceed {number(bound)}",
-    )
+    bound = f"no policy can exceed {number(summary['battery_net_bound'])}"
+
+    def yardstick(net: float) -> Tile:
+        return Tile("Perfect foresight", number(net), money.label or "", bound)
+
     if policies.empty:
-        return Lead(f"Perfect foresight nets {money(perfect_net)}", "No other policy was run.", [yardstick])
+        net = table["battery_net"].iloc[0]
+        return Lead(f"Perfect foresight nets {money(net)}", "No other policy was run.", [yardstick(net)])
     honest = policies[~policies["oracle"].astype(bool)]
     ranked = (honest if len(honest) else policies).sort_values("battery_net", ascending=False, kind="stable")
     label, best = ranked.index[0], ranked.iloc[0]
@@ -71,7 +70,7 @@ def _lead(comparison: "Comparison", money: Money) -> Lead:
     interval = _span(best["gap_low"], best["gap_high"], common_form(table["battery_net"]))
     tiles = [
         Tile("Net revenue", number(best["battery_net"]), money.label or "", label),
-        yardstick,
+        yardstick(best["battery_net"] + best["gap"]),
         Tile(
             "Gap",
             number(best["gap"]),

@@ -16,6 +16,7 @@ from sim.report.drawing import (
     SKY,
     VERMILION,
     Trace,
+    as_dates,
     axis,
     band,
     clock_ms,
@@ -118,7 +119,7 @@ def _battery_panels(run: Run, stretch: Stretch) -> list[Panel]:
         soc = np.append(_opening_soc(run, stretch, site), intervals[f"{site}_soc"])
         name = f"State of charge, {site}" if len(sites) > 1 else "State of charge"
         dash = "dot" if index else "solid"
-        charges.append(line(name, stretch.edges_ms, compact(100 * soc), _SITE_COLOURS[site], dash=dash))
+        charges.append(line(name, stretch.edges, compact(100 * soc), _SITE_COLOURS[site], dash=dash))
     return [*stacked, (axis("State of charge\n(%)", range=[-3, 103], fixedrange=True), charges)]
 
 
@@ -132,7 +133,7 @@ def _overview(run: Run) -> Chart:
     """Each point has its spell's extremes beside its mean, so that thinning hides no spike."""
     intervals, days_each = run.intervals, math.ceil(len(run.days) / MOST_OVERVIEW_POINTS)
     firsts = pd.DatetimeIndex(run.days.index[::days_each])
-    starts, x = intervals.index.searchsorted(firsts), clock_ms(firsts)
+    starts, x = intervals.index.searchsorted(firsts), as_dates(clock_ms(firsts))
     counts = np.diff(starts, append=len(intervals))
 
     def spread(name: str, series: Any, colour: str) -> list[Trace]:

@@ -177,6 +177,15 @@ def clock_ms(times: pd.DatetimeIndex) -> np.ndarray:
     return np.asarray(times.tz_localize(None).to_numpy("datetime64[ms]").astype(np.float64))
 
 
+def as_dates(times_ms: Any) -> np.ndarray:
+    """On a date axis plotly shifts bare numbers by the viewer's time zone. It leaves dates as they are."""
+    return np.asarray(times_ms).round().astype(np.int64).astype("datetime64[ms]").astype("datetime64[s]")
+
+
+def date_range(first_ms: float, last_ms: float) -> list[str]:
+    return [str(end) for end in as_dates([first_ms, last_ms])]
+
+
 def compact(values: Any) -> np.ndarray:
     """Seven digits are more than a long series can show, at half the bytes."""
     return np.asarray(values, np.float32)

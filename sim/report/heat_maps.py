@@ -7,7 +7,7 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from sim.report import plant
-from sim.report.drawing import BLUE, ORANGE, axis, clock_ms, compact, figure, literal
+from sim.report.drawing import BLUE, ORANGE, as_dates, axis, clock_ms, compact, date_range, figure, literal
 from sim.report.page import Chart, Section
 from sim.report.timeline import MOST_INTERVALS
 from sim.report.wording import Money, number
@@ -54,9 +54,9 @@ class _Grid:
         trace = {
             "type": "heatmap",
             "z": means,
-            "x": float(self._first_ms) + width_ms * (np.arange(columns + 1) - 0.5 / self.column_days),
+            "x": as_dates(self._first_ms - _DAY_MS // 2 + width_ms * np.arange(columns + 1)),
             # Times of day are drawn as the first day of 1970, so that they read as a clock does.
-            "y": float(self.row_minutes * _MINUTE_MS) * np.arange(rows + 1),
+            "y": as_dates(self.row_minutes * _MINUTE_MS * np.arange(rows + 1)),
             "colorbar": bar
             | {
                 "outlinewidth": 0,
@@ -67,7 +67,7 @@ class _Grid:
             **colours,
         }
         daily_ticks = {"dtick": _DAY_MS, "tickformat": "%-d %b"} if columns < 8 else {}
-        hours = {"tickformat": "%H:%M", "tick0": 0, "dtick": _DAY_MS // 4, "range": [_DAY_MS - 1, 0]}
+        hours = {"tickformat": "%H:%M", "dtick": _DAY_MS // 4, "range": date_range(_DAY_MS, 0)}
         return figure(
             [trace],
             320,

@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.graph_objects import Figure
 from plotly.io.json import to_json_plotly
@@ -136,7 +137,7 @@ def _packed(figure: Figure) -> dict[str, Any]:
     """Times are most of a figure's bytes, so traces that share them with the first say so instead."""
     content: dict[str, Any] = figure.to_dict()
     for trace in content["data"][1:]:
-        if isinstance(trace.get("x"), dict) and trace["x"] == content["data"][0].get("x"):
+        if isinstance(trace["x"], np.ndarray) and np.array_equal(trace["x"], content["data"][0]["x"]):
             trace["x"] = "as the first"
     return content
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sim.report.drawing import Trace, axis, clock_ms, compact, line, stepped
+from sim.report.drawing import Trace, as_dates, axis, clock_ms, compact, date_range, line, stepped
 from sim.results.run import Run
 
 # A leap year of quarter hours. Far more, and zooming stutters.
@@ -42,14 +42,18 @@ class Stretch:
         self.intervals = run.intervals.iloc[starts[days.start] : starts[days.stop]]
         step = pd.Timedelta(minutes=run.summary["step_minutes"])
         edges = self.intervals.index.append(self.intervals.index[-1:] + step)
-        self.edges_ms = _without_turning_back(clock_ms(edges), step / pd.Timedelta(milliseconds=1))
+        self._edges_ms = _without_turning_back(clock_ms(edges), step / pd.Timedelta(milliseconds=1))
+
+    @property
+    def edges(self) -> np.ndarray:
+        return as_dates(self._edges_ms)
 
     @property
     def is_whole_run(self) -> bool:
         return len(self.days) == len(self._run.days)
 
     def span_ms(self, days: range) -> tuple[float, float]:
-        return float(self.edges_ms[self._starts[days.start]]), float(self.edges_ms[self._starts[days.stop]])
+        return float(self._edges_ms[self._starts[days.start]]), float(self._edges_ms[self._starts[days.stop]])
 
     def within(self, days: range) -> pd.DataFrame:
         return self.intervals.iloc[self._starts[days.start] : self._starts[days.stop]]
@@ -58,14 +62,14 @@ class Stretch:
         return axis(
             f"Local time ({self._run.summary['timezone']})",
             type="date",
-            range=self.span_ms(days),
+            range=date_range(*self.span_ms(days)),
             hoverformat="%a %-d %b %Y, %H:%M",
         )
 
     def steps(self, name: str, values: Any, colour: str, **style: Any) -> Trace:
         """A value that holds through each interval. The last is repeated, to reach the closing edge."""
         values = compact(values)
-        return stepped(line(name, self.edges_ms, np.append(values, values[-1:]), colour, **style))
+        return stepped(line(name, self.edges, np.append(values, values[-1:]), colour, **style))
 
 
 def _without_turning_back(edges_ms: np.ndarray, step_ms: float) -> np.ndarray:

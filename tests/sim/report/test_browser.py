@@ -69,9 +69,8 @@ def test_zooming_refits_prices_and_charts_fit_the_paper(opened):
 
         assert tab.locator("#dispatch .js-line").first.get_attribute("d").count("H") >= 24
         tab.locator("#dispatch .nsewdrag").first.hover(force=True)
-        assert (
-            f"{prices['2013-03-05 12:00-05:00']:.2f}" in tab.locator("#dispatch .hoverlayer").text_content()
-        )
+        noon = f"5 Mar 2013, 12:00Day-ahead price : {prices['2013-03-05 12:00-05:00']:.2f}"
+        assert noon in tab.locator("#dispatch .hoverlayer").text_content()
 
         width = "document.querySelector('#dispatch svg').getBoundingClientRect().width"
         on_screen = tab.evaluate(width)

@@ -39,6 +39,15 @@ def test_every_axis_of_quantities_has_a_unit(name):
                 assert re.search(r"\(.+\)| per |Years", axis.title.text)
 
 
+@pytest.mark.parametrize("name", ["hybrid", "long"])
+def test_no_time_is_a_bare_number_that_the_viewers_zone_would_shift(name):
+    for figure in page(name).figures.values():
+        for letter in "xy":
+            if (axis := figure.layout[f"{letter}axis"]).type == "date":
+                times = [axis.range or ["unset"], *(trace[letter] for trace in figure.data)]
+                assert {np.asarray(each).dtype.kind for each in times} <= {"M", "U"}
+
+
 @pytest.mark.parametrize(
     ("name", "expected"),
     [

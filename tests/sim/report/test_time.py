@@ -32,7 +32,7 @@ def test_power_map_holds_the_batterys_net_energy():
 
 
 def test_time_axis_is_the_local_clock_and_never_turns_back():
-    drawn = pd.to_datetime(trace(page("hybrid").figures["dispatch"], "Wind").x, unit="ms")
+    drawn = pd.to_datetime(trace(page("hybrid").figures["dispatch"], "Wind").x)
     clock = run("hybrid").intervals.index.tz_localize(None)
     assert (np.diff(drawn) > np.timedelta64(0)).all()
     once = ~clock.duplicated(keep=False)
@@ -56,7 +56,7 @@ def test_thinning_keeps_the_extremes_and_the_stretch_is_true():
     assert trace(figures["overview"], "Day-ahead price, highest").y.max() == approx(prices.max())
     assert trace(figures["overview"], "Day-ahead price, lowest").y.min() == approx(prices.min())
     drawn = trace(figures["dispatch"], "Day-ahead price")
-    first = pd.Timestamp(drawn.x[0], unit="ms").tz_localize(prices.index.tz)
+    first = pd.Timestamp(drawn.x[0]).tz_localize(prices.index.tz)
     assert drawn.y[:-1] == approx(prices[first:].to_numpy()[: len(drawn.y) - 1], rel=1e-6)
 
 
