@@ -5,6 +5,13 @@ import sys
 
 def main() -> None:
     """Exits with 2 for bad input, 1 for a failed run, and 130 if interrupted."""
+    try:
+        _run_command()
+    except KeyboardInterrupt:  # before the command has started; after that, typer catches it
+        sys.exit(130)
+
+
+def _run_command() -> None:
     from markets.errors import InputError, WindbankError
     from sim.cli.app import app
     from sim.cli.console import say
