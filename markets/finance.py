@@ -1,7 +1,6 @@
 """Annuities and the measures of an investment."""
 
 import numpy as np
-import pyxirr
 from pydantic import Field
 
 from markets.settlement import Floats
@@ -31,8 +30,13 @@ class Finance(Spec):
 
 
 def internal_rate(flows: Floats) -> float | None:
-    """The rate at which the flows are worth nothing, if there is one."""
-    return pyxirr.irr(flows.tolist(), silent=True)
+    """The highest rate at which the flows are worth nothing, if there is one.
+
+    Years with a renewal can make several, and a search from a guess lands on any of them or on none.
+    """
+    growth = np.roots(flows)
+    growth = growth[(growth.imag == 0) & (growth.real > 0)].real
+    return float(growth.max() - 1) if len(growth) else None
 
 
 def payback_years(flows: Floats) -> float | None:

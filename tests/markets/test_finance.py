@@ -27,6 +27,15 @@ def test_the_internal_rate_is_given_only_where_there_is_one(flows, rate):
     assert internal_rate(np.array(flows, float)) == pytest.approx(rate)
 
 
+def test_renewals_can_make_several_internal_rates_and_the_highest_is_given():
+    flows = np.array([-536_000.0] + [27_000] * 25)
+    flows[12::12] -= 165_000
+    rates = np.linspace(-0.9, 1, 19_001)
+    crossings = rates[1:][np.diff((1 + rates[:, None]) ** -np.arange(26) @ flows > 0)]
+    assert len(crossings) == 3
+    assert internal_rate(flows) == pytest.approx(crossings.max(), abs=1e-4)
+
+
 def test_any_internal_rate_makes_the_flows_worth_nothing():
     rng = np.random.default_rng(0)
     for _ in range(200):
