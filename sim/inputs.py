@@ -23,6 +23,7 @@ from sim.scenario.tables import SYNTHETIC, Wind
 
 MOST_HISTORY_DAYS = 730
 MOST_INTERVALS = 12_000_000
+USUAL_CUT_OUT_SHARE = 0.03
 STEPS_S = tuple(60 * minutes for minutes in (5, 6, 10, 12, 15, 20, 30, 60))
 
 
@@ -105,6 +106,7 @@ def read_inputs(scenario: Scenario) -> Inputs:
         notices += covered.notices
         filled += covered.filled
         if name == "wind" and scenario.wind:
+            notices += _cut_out_notices(scenario.wind, covered.values)
             whole, covered = (replace(s, values=_wind_mw(scenario.wind, s.values)) for s in (whole, covered))
         history = _history(whole, calendar, first_day, bridge=name != "real_time")
         values[name] = np.concatenate(
@@ -198,15 +200,30 @@ def _check_size(days: int, step_s: int) -> None:
         )
 
 
+def _power_curve(wind: Wind) -> tuple[Floats, Floats]:
+    if wind.power_curve is None:
+        return generic_power_curve()
+    speeds, shares = np.array(wind.power_curve).T
+    return speeds, shares
+
+
+def _cut_out_notices(wind: Wind, values: Floats) -> list[str]:
+    """A curve that ends at rated speed, or speeds in the wrong unit, would stop the farm unnoticed."""
+    cut_out_ms = wind.cut_out_ms or _power_curve(wind)[0][-1]
+    share = float((values * wind.speed_factor > cut_out_ms).mean())
+    if wind.power is not None or share <= USUAL_CUT_OUT_SHARE:
+        return []
+    return [
+        f"The farm is stopped for {share:.0%} of the time by speeds above {cut_out_ms:g} m/s; "
+        "check their unit, and wind.cut_out_ms"
+    ]
+
+
 def _wind_mw(wind: Wind, values: Floats) -> Floats:
     if wind.power is not None:
         return np.maximum(values, 0) * wind.kept_share
-    speeds, shares = generic_power_curve() if wind.power_curve is None else np.array(wind.power_curve).T
-    return (
-        power_share(values * wind.speed_factor, (speeds, shares), wind.cut_out_ms)
-        * wind.capacity_mw
-        * wind.kept_share
-    )
+    share = power_share(values * wind.speed_factor, _power_curve(wind), wind.cut_out_ms)
+    return share * wind.capacity_mw * wind.kept_share
 
 
 def _history(series: TimeSeries, calendar: Calendar, first_day: int, bridge: bool) -> Floats:

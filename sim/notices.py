@@ -8,6 +8,9 @@ from sim.engine.site import Site
 from sim.scenario.schema import Scenario
 from sim.scenario.tables import Batteries
 
+# Real-time markets publish a price this often. A mean over longer is not known until its end.
+REAL_TIME_MINUTES = 5
+
 
 def notices_about(site: Site) -> Iterator[str]:
     scenario, policy = site.scenario, site.scenario.policy
@@ -25,6 +28,8 @@ def notices_about(site: Site) -> Iterator[str]:
             else ("wind_forecast", policy.wind_forecaster)
         )
         yield f"{key} = {forecast.name!r} is an oracle: it is made from values that were not yet published"
+    elif site.batteries and (policy.replan_minutes or not policy.bid):
+        yield from _known_prices(site)
     if site.inputs.currency not in (None, "USD") and (keys := _default_costs(scenario)):
         yield (
             f"Prices are in {site.inputs.currency}, but {', '.join(keys)} kept the default, which is in "
@@ -41,6 +46,18 @@ def notices_about(site: Site) -> Iterator[str]:
             credit_mw += scenario.capacity.battery_credit_mw(spec.usable_mwh, spec.power_mw)
         if credit_mw > site.cable_mw:
             yield f"The capacity market credits {credit_mw:.2f} MW offshore, more than the cable can carry"
+
+
+def _known_prices(site: Site) -> Iterator[str]:
+    """Trading within the day can flatter a forecast, because the price is then already known."""
+    minutes = site.calendar.step_s // 60
+    if site.inputs.real_time is None:
+        yield (
+            "With no market.real_time, trades within the day settle at day-ahead prices that are already "
+            "published, so forecast error costs less than it would"
+        )
+    elif minutes > REAL_TIME_MINUTES:
+        yield f"Each {minutes}-minute real-time price is taken to be known when its interval begins"
 
 
 def _default_costs(scenario: Scenario) -> list[str]:

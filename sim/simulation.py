@@ -20,7 +20,7 @@ from sim.engine.site import Site, given_cable_mw
 from sim.files import locked
 from sim.inputs import Inputs, read_inputs
 from sim.notices import notices_about
-from sim.results.checkpoints import Checkpoints, fingerprint
+from sim.results.checkpoints import Checkpoints, code_of, fingerprint
 from sim.results.hdf5 import Record, package_versions, write_record
 from sim.results.run import Run, check_result_target
 from sim.results.summary import summarise
@@ -85,7 +85,8 @@ def run_site(site: Site, watcher: Watcher, out: Path | None = None, resume: bool
 def _checkpointing(
     site: Site, settings: dict[str, Any], ledger: Ledger, out: Path, resume: bool
 ) -> Iterator[Checkpoints]:
-    checkpoints = Checkpoints(out, fingerprint(settings, site.inputs), ledger, site.calendar.day_starts)
+    identity = fingerprint(settings, site.inputs) | code_of(site.scenario.policy)
+    checkpoints = Checkpoints(out, identity, ledger, site.calendar.day_starts)
     checkpoints.begin(resume)
     if checkpoints.holds_work:
         ledger.announce(f"Resuming from {site.calendar.date(ledger.day)}")

@@ -6,6 +6,7 @@ Each checkpoint is a closed file that holds what is new since the one before.
 import hashlib
 import json
 import shutil
+import sys
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -14,6 +15,8 @@ import numpy as np
 
 from battery.state import BatteryState
 from markets.errors import InputError, RunError
+from policies.base import Policy
+from policies.names import BUILT_IN
 from sim.engine.ledger import Ledger
 from sim.files import replacing
 from sim.inputs import Inputs
@@ -39,6 +42,14 @@ def fingerprint(settings: dict[str, Any], inputs: Inputs) -> dict[str, Any]:
         "the input data": digest.hexdigest(),
         "the version of windbank": package_versions().get("windbank"),
     }
+
+
+def code_of(policy: Policy) -> dict[str, str]:
+    """A user's class may be edited between a crash and a resume. One typed at a prompt has no file."""
+    file = getattr(sys.modules.get(type(policy).__module__), "__file__", None)
+    if type(policy) in BUILT_IN.values() or not file or not Path(file).is_file():
+        return {}
+    return {"the policy's code": hashlib.sha256(Path(file).read_bytes()).hexdigest()}
 
 
 def partial_folder(out: Path) -> Path:

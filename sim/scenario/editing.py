@@ -45,11 +45,27 @@ def read_toml(path: Path) -> Tables:
             )
         return os.path.normpath(path.parent.absolute() / Path(value.replace("\\", "/")).expanduser())
 
+    return _with_paths(tables, anchor)
+
+
+def with_paths_found(tables: Tables, folder: Path) -> Tables:
+    """A path given as a change is taken from the working folder, or failing that from the scenario's."""
+
+    def find(value: Any) -> Any:
+        if not isinstance(value, str) or value == SYNTHETIC or os.path.lexists(value):
+            return value
+        beside = os.path.normpath(folder.absolute() / value)
+        return beside if os.path.lexists(beside) else value
+
+    return _with_paths(tables, find)
+
+
+def _with_paths(tables: Tables, change: Callable[[Any], Any]) -> Tables:
     for key in (*SERIES_KEYS, *LOSS_KEYS, "wind.power_curve", *(f"{key}.file" for key in FORECAST_KEYS)):
-        tables = _mapped(_mapped(tables, key, anchor), f"{key}.path", anchor)
+        tables = _mapped(_mapped(tables, key, change), f"{key}.path", change)
     for key in FORECAST_KEYS:
-        tables = _mapped(tables, key, lambda value: anchor(value) if Path(str(value)).suffix else value)
-        tables = _mapped(tables, f"{key}.path", anchor)
+        tables = _mapped(tables, key, lambda value: change(value) if Path(str(value)).suffix else value)
+        tables = _mapped(tables, f"{key}.path", change)
     return tables
 
 

@@ -58,9 +58,10 @@ class Scenario(Spec):
     @classmethod
     def from_toml(cls, path: str | Path, changes: Mapping[str, Any] | None = None) -> Self:
         """Read a scenario file, whose paths are relative to it. `changes` are as for `updated`."""
-        tables = editing.read_toml(Path(path))
+        tables, folder = editing.read_toml(Path(path)), Path(path).parent
         try:
-            return cls(**editing.with_policy_class(editing.changed(tables, changes or {}), Path(path).parent))
+            tables = editing.with_paths_found(editing.changed(tables, changes or {}), folder)
+            return cls(**editing.with_policy_class(tables, folder))
         except InputError as error:
             raise InputError(f"{'the built-in example' if path == EXAMPLE else path}: {error}") from None
 

@@ -27,6 +27,13 @@ def test_speed_becomes_power_before_it_is_averaged():
     assert simulate(plain(changes={"wind": wind})).summary["wind_mwh"] == pytest.approx(24 * 3.75 * 0.85)
 
 
+@pytest.mark.parametrize(("cut_out_ms", "pointed_out"), [(None, True), (25, False)])
+def test_a_curve_that_ends_at_rated_speed_does_not_stop_the_farm_unnoticed(cut_out_ms, pointed_out):
+    wind = {"capacity_mw": 10, "speed": series([8, 14] * 12), "power_curve": [[3, 0], [12, 1]]}
+    notices = simulate(plain(changes={"wind": wind, "wind.cut_out_ms": cut_out_ms})).summary["notices"]
+    assert any("stopped for 50% of the time" in notice for notice in notices) == pointed_out
+
+
 @pytest.mark.parametrize(("wind_minutes", "step_minutes"), [(10, None), (10, 15), (60, 5)])
 def test_wind_energy_is_the_same_on_any_step(wind_minutes, step_minutes):
     wind_mw = rough_series(1, minutes=wind_minutes)["wind_mw"]

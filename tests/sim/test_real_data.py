@@ -3,19 +3,30 @@
 import pytest
 
 from sim import Scenario, simulate
+from sim.scenario.editing import parse_settings
 from tests.sim.accounts import assert_books_balance
 from tests.sim.builders import DESIGNS
 from tests.sim.commands import ROOT
 
+EXAMPLE = ROOT / "examples/long-island-2013.toml"
+SETTINGS = {
+    "no battery": "battery=false",
+    "onshore": "battery.onshore.energy_mwh=1",
+    "offshore": "battery={ offshore = {} }",
+    "hybrid": "battery={ onshore = { energy_mwh = 0.5 }, offshore = { energy_mwh = 0.5 } }",
+}
+
 
 @pytest.fixture(scope="module")
 def long_island(real_data):
-    return Scenario.from_toml(ROOT / "examples/long-island-2013.toml", {"solver": "dp"})
+    return Scenario.from_toml(EXAMPLE, {"solver": "dp"})
 
 
 @pytest.fixture(scope="module")
 def years(long_island):
-    return {design: simulate(long_island.updated(changes)) for design, changes in DESIGNS.items()}
+    return {
+        design: simulate(long_island.updated(parse_settings([text]))) for design, text in SETTINGS.items()
+    }
 
 
 @pytest.mark.parametrize("design", DESIGNS)
@@ -36,6 +47,13 @@ def test_as_in_the_paper_a_battery_is_worth_most_on_shore(years):
 @pytest.mark.parametrize(("wear", "cycles", "within"), [("ignore", 226, 0.05), ("throughput", 104, 0.1)])
 def test_the_battery_cycles_about_as_often_as_the_papers(long_island, wear, cycles, within):
     assert simulate(long_island, {"wear": wear}).summary["cycles"] == pytest.approx(cycles, rel=within)
+
+
+def test_perfect_foresight_lies_between_the_best_rolling_policy_and_a_tight_bound(long_island):
+    perfect = simulate(long_island, "perfect").summary
+    adaptive = simulate(long_island, {"wear": "adaptive"}).summary["battery_net"]
+    assert 0.98 * perfect["battery_net"] <= adaptive <= perfect["battery_net"]
+    assert 0.995 * perfect["battery_net_bound"] <= perfect["battery_net"] <= perfect["battery_net_bound"]
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])

@@ -60,6 +60,8 @@ def test_the_built_in_example_explains_itself(windbank, changes, words):
         ("policy.name=idle", 0),
         ('policy={ name = "perfect" }', 110),
         ("start=2013-01-08", 55),
+        ("market.day_ahead=study/data/prices.csv", 110),
+        ("market.day_ahead.path=data/prices.csv", 110),
         ("market.day_ahead.unit=ct/kWh", 1100),
         ("outages=[{ of = 'onshore', start = 2013-01-07, hours = 24 }]", 55),
     ],

@@ -44,6 +44,16 @@ def test_with_prices_known_only_the_look_ahead_is_forecast():
     assert table.look_ahead_price.iloc[24:].tolist() == ONE_SPREAD
 
 
+@pytest.mark.parametrize(
+    ("real_time", "words"), [(None, "already published"), (series(ONE_SPREAD), "60-minute")]
+)
+def test_a_forecast_that_trading_at_known_prices_flatters_is_pointed_out(real_time, words):
+    changes = {"policy.forecast": "persistence", "policy.replan_minutes": 60, "market.real_time": real_time}
+    summary = simulate(plain(changes=changes)).summary
+    assert (summary["day_ahead_revenue"], summary["battery_revenue"]) == pytest.approx((0, 55))
+    assert any(words in notice for notice in summary["notices"])
+
+
 def test_with_no_past_the_first_day_is_not_bid_and_the_result_says_so():
     run = simulate(plain(ONE_SPREAD * 3, {"policy.forecast": "persistence"}))
     assert run.days.battery_revenue.tolist() == pytest.approx([0, 55, 55])

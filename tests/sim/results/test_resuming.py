@@ -132,6 +132,17 @@ def test_a_changed_scenario_or_input_is_refused_and_the_saved_work_is_kept(scena
     assert resume(scenario, out)[1] == [4, 5, 6]
 
 
+def test_a_policy_whose_code_has_changed_is_refused(scenario, out, monkeypatch):
+    source = out.with_name("edited_policy.py")
+    source.write_text("from policies import Idle\nclass Own(Idle): ...\n")
+    monkeypatch.syspath_prepend(out.parent)
+    scenario = scenario.updated({"policy.name": "edited_policy:Own"})
+    break_after(3, scenario, out)
+    source.write_text(source.read_text().replace("Idle", "PriceThreshold"))
+    with pytest.raises(InputError, match="the policy's code changed"):
+        simulate(scenario, out=out, resume=True)
+
+
 def test_without_resume_it_starts_afresh_and_says_so(scenario, out, caplog):
     break_after(3, scenario, out)
     assert_same_run(simulate(scenario, "idle", out=out), simulate(scenario, "idle"))

@@ -1,0 +1,29 @@
+import gc
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from sim import simulate
+from tests.sim.builders import ONE_SPREAD, plain
+
+ARRAYS = tracemalloc.DomainFilter(True, np.lib.tracemalloc_domain)
+
+
+@pytest.mark.parametrize("solver", ["dp", "highs"])
+def test_no_array_or_object_is_left_behind_by_each_day(solver):
+    counts = []
+
+    def count(done, _):
+        if done == 5:
+            tracemalloc.start()
+        if done in (20, 70):
+            arrays = len(tracemalloc.take_snapshot().filter_traces([ARRAYS]).traces)
+            gc.collect()
+            counts.append(arrays + len(gc.get_objects()))
+
+    try:
+        simulate(plain(ONE_SPREAD * 75), solver=solver, progress=count)
+    finally:
+        tracemalloc.stop()
+    assert counts[1] - counts[0] < 25
