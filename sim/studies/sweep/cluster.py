@@ -21,11 +21,18 @@ CASES_PER_THREAD = 2
 log = logging.getLogger("windbank")
 
 
-def check_dask() -> None:
+def check_address(address: str) -> None:
+    """Given one that is malformed, a Dask client hangs as it is closed."""
     try:
-        import distributed  # noqa: F401
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'windbank[dask]'") from None
+    try:
+        host, port = get_address_host_port(address)
+    except (ValueError, TypeError, NotImplementedError):
+        host, port = "", 0
+    if not host or not 0 < port < 2**16:
+        raise InputError(f"scheduler must be an address such as tcp://HOST:8786, not {address!r}")
 
 
 def run_on_cluster(cases: Sequence[Case], address: str) -> Generator[Outcome, None, None]:

@@ -53,6 +53,8 @@ def is_store(path: Path) -> bool:
 def check_store_target(path: Path, resume: bool) -> None:
     if path.suffix.lower() in (".csv", ".html"):
         raise InputError(f"--out {path} is the sweep's own file, such as sweep.jsonl; use --csv or --report")
+    if path.exists() and not path.is_file():
+        raise InputError(f"--out {path} is not a file; give a name such as sweep.jsonl")
     if _holds_something(path):
         read_store(path)
         if not resume:
@@ -66,13 +68,19 @@ def storing(path: Path, header: Header, resume: bool) -> Iterator[tuple[Outcomes
     """Yields the outcomes so far, and a function that adds one."""
     with locked(path):
         check_store_target(path, resume)
-        if not _holds_something(path):
+        if is_new := not _holds_something(path):
             with replacing(path) as temporary:
                 temporary.write_text(json.dumps(header) + "\n", "utf-8")
         before, outcomes = read_store(path)
         _check_same(before["identity"], header["identity"], path)
-        with _appending(path) as append:
-            yield outcomes, append
+        size = path.stat().st_size
+        try:
+            with _appending(path) as append:
+                yield outcomes, append
+        finally:
+            with suppress(OSError):
+                if is_new and path.stat().st_size == size:  # with no case in it, it would only be in the way
+                    path.unlink()
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import Any
 from markets.errors import InputError
 from sim.scenario.schema import Scenario
 from sim.simulation import Progress, log
-from sim.studies.sweep.cluster import check_dask, run_on_cluster
+from sim.studies.sweep.cluster import check_address, run_on_cluster
 from sim.studies.sweep.grid import Grid, Seeds, Vary
 from sim.studies.sweep.local import run_locally, usable_cores
 from sim.studies.sweep.planning import Build, plan_sweep
@@ -91,6 +91,4 @@ def _check_crew(workers: int | None, scheduler: str | None) -> None:
         return
     if workers is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
-    if not isinstance(scheduler, str) or not scheduler.strip():
-        raise InputError(f"scheduler must be an address such as tcp://HOST:8786, not {scheduler!r}")
-    check_dask()
+    check_address(scheduler)

@@ -24,8 +24,8 @@ def alone(scenario, changes):
 def test_each_case_equals_a_single_run_on_any_number_of_workers():
     scenario = Scenario.example(WEEK)
     vary = {SIZE: np.array([1, 3]), "policy.wear": ["ignore", 0.5]}
-    one, three = (sweep(scenario, vary, seeds=3, workers=count) for count in (1, 3))
-    assert one.summary == three.summary
+    one, two = (sweep(scenario, vary, seeds=3, workers=count) for count in (1, 2))
+    assert one.summary == two.summary
     assert "means the dynamic programme" in one.notices[0]
     assert one.cases["seed"].tolist() == [0, 1, 2] * 4
     for row in one.cases.to_dict("records"):

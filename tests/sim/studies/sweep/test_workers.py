@@ -95,7 +95,15 @@ def test_a_scheduler_that_is_not_there_is_named(site, monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(InputError, match=f"cannot reach a Dask scheduler at {address}"):
-            sweep(Scenario.from_toml(site), seeds=1, scheduler=address)
+            sweep(Scenario.from_toml(site), seeds=1, scheduler=address, out="sweep.jsonl")
+    assert not list(site.parent.glob("*.jsonl"))
+
+
+@pytest.mark.parametrize("address", ["", "foo://127.0.0.1:1", "127.0.0.1", "127.0.0.1:x", "127.0.0.1:99999"])
+def test_a_malformed_address_is_refused_without_connecting(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="must be an address"):
+        cluster.check_address(address)
 
 
 def test_a_plain_script_needs_no_guard_and_may_define_its_policy(site, started):
