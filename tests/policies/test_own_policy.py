@@ -10,8 +10,8 @@ from sim import Scenario, simulate
 from tests.sim.builders import ONE_SPREAD, Timetable, net, plain
 
 
-def doing(plan):
-    return type("Own", (Policy,), {"plan": lambda self, window: plan(window), "__module__": __name__})()
+def doing(plan, **keys):
+    return type("Own", (Policy,), {"plan": lambda self, window: plan(window), "__module__": __name__})(**keys)
 
 
 def test_it_runs_as_an_object_or_by_name():
@@ -44,10 +44,7 @@ def test_it_is_shown_only_the_published_past():
         seen.append((str(window.times[0]), str(window.past().index[-1]), len(window.past("real_time"))))
         return Plan([0] * window.committed)
 
-    policy = doing(look).model_copy(
-        update={"forecast": plain(changes={"policy.forecast": "lear"}).policy.forecast}
-    )
-    simulate(plain(ONE_SPREAD * 2), policy)
+    simulate(plain(ONE_SPREAD * 2), doing(look, forecast="lear"))
     assert seen == [("2013-01-08 00:00:00-05:00", "2013-01-07 23:00:00-05:00", 0)]
 
 
@@ -70,7 +67,7 @@ def test_its_faults_name_the_window_and_the_cause(plan, cause):
 @pytest.mark.parametrize("forecast", ["actual", "persistence"])
 @pytest.mark.parametrize("name", ["price", "wind_mw", "cable_mw", "position_mw"])
 def test_it_cannot_change_what_it_is_shown(name, forecast):
-    vandal = {"name": type(doing(lambda window: getattr(window, name).fill(1))), "forecast": forecast}
+    vandal = doing(lambda window: getattr(window, name).fill(1), forecast=forecast)
     with pytest.raises(RunError, match="read-only"):
         simulate(plain(ONE_SPREAD * 2, {"wind": {"capacity_mw": 1, "speed": "synthetic"}}), vandal)
 

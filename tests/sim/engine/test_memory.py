@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sim import simulate
-from tests.sim.builders import ONE_SPREAD, plain
+from tests.sim.builders import ONE_SPREAD, plain, series
 
 ARRAYS = tracemalloc.DomainFilter(True, np.lib.tracemalloc_domain)
 
@@ -23,7 +23,8 @@ def test_no_array_or_object_is_left_behind_by_each_day(solver):
             counts.append(arrays + len(gc.get_objects()))
 
     try:
-        simulate(plain(ONE_SPREAD * 75), solver=solver, progress=count)
+        # No clock changes, since each new length of window is cached once.
+        simulate(plain(series(ONE_SPREAD * 75, "2013-04-01")), solver=solver, progress=count)
     finally:
         tracemalloc.stop()
     assert counts[1] - counts[0] < 25
