@@ -62,8 +62,18 @@ def run_on_cluster(cases: Sequence[Case], address: str) -> Generator[Outcome, No
             "Its scheduler and workers must be running, with this version of windbank installed."
         ) from None
     finally:
+        _close_quietly(client)
+
+
+def _close_quietly(client: Any) -> None:
+    """A client that is closed while it looks for a dead scheduler logs a traceback, which hides our error."""
+    its_log = logging.getLogger("distributed.client")
+    was_disabled, its_log.disabled = its_log.disabled, True
+    try:
         with suppress(OSError):
             client.close(timeout=CONNECT_SECONDS)
+    finally:
+        its_log.disabled = was_disabled
 
 
 def _finished(client: Any, cases: Sequence[Case]) -> Iterator[tuple[Case, Outcome | None]]:
