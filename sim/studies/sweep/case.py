@@ -10,6 +10,8 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
+import cloudpickle
+
 from markets.errors import InputError, WindbankError
 from policies.names import BUILT_IN
 from sim.inputs import Inputs, _over_lifetime, inputs_key, read_inputs
@@ -43,10 +45,6 @@ def packed(scenario: Scenario) -> bytes:
     kind = type(scenario.policy)
     if kind in BUILT_IN.values():
         return pickle.dumps(scenario)
-    try:
-        import cloudpickle  # type: ignore[import-untyped]
-    except ImportError:
-        raise InputError("a sweep with your own policy needs cloudpickle: pip install cloudpickle") from None
     module = sys.modules.get(kind.__module__)
     ours_to_register = module and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
     if ours_to_register:
