@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from policies import Plan, Policy
+from policies import Idle, Plan, Policy
 from sim import Scenario, simulate
 
 NEW_YORK = "America/New_York"
@@ -36,6 +36,18 @@ class Timetable(Policy):
 
     def plan(self, window):
         return Plan([[self.power_mw.get(hour, 0.0) for hour in window.times.hour]] * len(window.batteries))
+
+
+def windows_shown(scenario, note, **keys):
+    """What `note` makes of each window that an idle policy with these keys is shown."""
+    notes = []
+
+    class Onlooker(Idle):
+        def plan(self, window):
+            notes.append(note(window))
+            return super().plan(window)
+
+    return notes, simulate(scenario, Onlooker(**keys))
 
 
 def series(values, start="2013-01-07", minutes=60):

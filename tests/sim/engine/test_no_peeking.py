@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sim import simulate
-from tests.sim.builders import DESIGNS, NEW_YORK, rough, rough_series
+from tests.sim.builders import DESIGNS, NEW_YORK, rough, rough_series, windows_shown
 
 HOUR = pd.Timedelta(hours=1)
 # Enough of a past for the trained forecasters. The clocks go back on 3 November.
@@ -95,6 +95,24 @@ def test_no_policy_sees_what_is_not_published(policy, forecast, mode):
 @pytest.mark.parametrize("forecast", FORECASTS)
 def test_nor_does_the_stochastic_policy(forecast):
     assert not peeks({"policy.name": "stochastic", "policy.nodes": 5, **DESIGNS["hybrid"]}, forecast)
+
+
+def test_each_series_is_published_exactly_on_time():
+    def ends(window):
+        last = [window.past(name).index[-1] for name in ("day_ahead", "real_time", "wind_mw")]
+        return window.stage, window.times[0], *last
+
+    scenario = rough(rough_series(DATA_DAYS, start=DATA_START), PERIOD, real_time=True)
+    shown, run = windows_shown(scenario, ends, forecast="persistence", replan_minutes=60)
+    assert len(shown) == len(run.intervals) + len(run.days)
+    for stage, start, day_ahead, real_time, wind in shown:
+        now = start if stage == "replan" else (start - pd.DateOffset(days=1)).replace(hour=5)
+        published = now.normalize() + pd.DateOffset(days=1 + (now.hour >= 11))
+        assert (day_ahead, real_time, wind) == (
+            min(published - HOUR, run.intervals.index[-1]),
+            now,
+            now - HOUR,
+        )
 
 
 def test_nor_does_a_policy_on_quarter_hours():

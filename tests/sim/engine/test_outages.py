@@ -2,7 +2,17 @@ import numpy as np
 import pytest
 
 from sim import Scenario, simulate
-from tests.sim.builders import DESIGNS, ONE_SPREAD, PLAIN_BATTERY, farm, plain, rough, rough_series, series
+from tests.sim.builders import (
+    DESIGNS,
+    ONE_SPREAD,
+    PLAIN_BATTERY,
+    farm,
+    plain,
+    rough,
+    rough_series,
+    series,
+    windows_shown,
+)
 
 
 def scheduled(of, start, hours):
@@ -56,6 +66,15 @@ def test_no_plan_depends_on_an_outage_that_has_not_begun():
     before = broken.intervals.index < broken.events.index[0]
     assert 24 < before.sum() < 120
     assert broken.intervals[before].equals(simulate(scenario).intervals[before])
+
+
+def test_a_failed_battery_is_expected_back_after_the_mean_repair_time():
+    scenario = rough(rough_series(6), {"outages": [{"of": "onshore", "per_year": 300, "hours": 6}]})
+    shown, run = windows_shown(
+        scenario, lambda window: window.batteries[0].available, bid=False, replan_minutes=60
+    )
+    hours_out = np.array([(available == 0).sum() for available in shown[:120]])
+    assert hours_out.any() and (hours_out == 6 * (1 - run.intervals.onshore_available[:120])).all()
 
 
 def test_random_outages_come_as_often_and_last_as_long_as_asked():

@@ -37,6 +37,14 @@ def test_a_blind_bid_follows_yesterday_and_is_paid_at_todays_prices():
     assert run.summary["oracle"] is False
 
 
+@pytest.mark.parametrize("ageing", ["none", "sum", "rainflow"])
+def test_a_morning_bid_starts_from_where_the_day_will_leave_the_battery(ageing):
+    changes = {"battery.onshore.ageing": ageing, "policy": {"forecast": "persistence", "wear": "ignore"}}
+    run = simulate(plain(ONE_SPREAD * 5, changes | {"start": "2013-01-08"}))
+    assert run.summary["shortfall_mwh"] < 1e-9
+    np.testing.assert_allclose(run.days.day_ahead_revenue, 55 * run.days.onshore_capacity_mwh)
+
+
 def test_with_prices_known_only_the_look_ahead_is_forecast():
     changes = {"policy.forecast": "persistence", "policy.prices_known": True}
     table = simulate(plain(ONE_SPREAD + [70] * 24, changes)).intervals
