@@ -1,5 +1,6 @@
 """Small results of each kind on synthetic data, each made once, and ways to read their pages."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -81,9 +82,14 @@ def benchmark():
 
 
 @cache
-def swept(draws):
+def swept():
     varied = {"battery.onshore.energy_mwh": [2, 1], "policy.wear": ["calendar", "ignore"]}
-    return sweep(scenario({"start": "2013-07-01", "end": "2013-07-03"}), varied, seeds=draws, workers=1)
+    return sweep(scenario({"start": "2013-07-01", "end": "2013-07-03"}), varied, seeds=3, workers=1)
+
+
+def swept_once():
+    """The first draw of each combination."""
+    return replace(swept(), cases=swept().cases.iloc[::3].reset_index(drop=True), draws=1)
 
 
 def _blocks(page):

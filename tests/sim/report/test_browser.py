@@ -16,38 +16,41 @@ PHONE_PX = 375
 
 
 @pytest.fixture(scope="module")
-def browser():
+def shared_tab():
+    """One for all the tests, since starting a tab costs more than drawing a page."""
     playwright = pytest.importorskip("playwright.sync_api")
     found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not found:
         pytest.skip("there is no chromium on PATH to open the reports in")
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=found, args=["--disable-gpu", "--disable-quic"])
+        browser = driver.chromium.launch(executable_path=found, args=["--disable-gpu", "--disable-quic"])
+        # Neither UTC nor the market's zone, so that a time read in the viewer's zone would show.
+        tab = browser.new_page(timezone_id="America/Los_Angeles", offline=True)
+        heard = []
+        for event in ("console", "pageerror", "dialog"):
+            tab.on(event, lambda each: heard.append(str(each)))
+        tab.on("request", lambda request: heard.append(request.url))
+        yield tab, heard
+        browser.close()
 
 
 @pytest.fixture
-def opened(browser, tmp_path):
+def opened(shared_tab, tmp_path):
     """Opens a page from its file, and fails if it complains or asks for anything else."""
+    tab, heard = shared_tab
 
     @contextmanager
     def open_page(page, width_px=1100):
         page.write(path := tmp_path / "report.html")
-        # West of UTC, so that a time read in the viewer's zone would show.
-        tab = browser.new_page(
-            viewport={"width": width_px, "height": 900}, timezone_id="America/Los_Angeles", offline=True
-        )
-        complaints, requests = [], []
-        for event in ("console", "pageerror", "dialog"):
-            tab.on(event, lambda each: complaints.append(str(each)))
-        tab.on("request", lambda request: requests.append(request.url))
+        tab.goto("about:blank")
+        tab.set_viewport_size({"width": width_px, "height": 900})
+        heard.clear()
         tab.goto(path.as_uri())
         tab.wait_for_selector("body[data-drawn]")
         assert tab.locator(".chart.js-plotly-plot").count() == len(page.figures)
         assert tab.evaluate("document.documentElement.scrollWidth") <= width_px
         yield tab
-        tab.close()
-        assert complaints == []
-        assert requests == [path.as_uri()]
+        assert heard == [path.as_uri()]
 
     return open_page
 
@@ -96,7 +99,7 @@ def test_policy_label_stays_text(opened):
 
 
 def test_varied_value_stays_text(opened):
-    result = samples.swept(3)
+    result = samples.swept()
     renamed = replace(result, cases=result.cases.replace({"policy.wear": {"ignore": AWKWARD}}))
     with opened(sweep_page(renamed)) as tab:
         assert f"policy.wear = {AWKWARD}" in tab.locator("#npv .legendtext").all_text_contents()

@@ -12,7 +12,17 @@ from sim.report.sweep_charts import MOST_BARS
 from sim.report.sweep_page import sweep_page
 from sim.studies.compare import compare
 from sim.studies.sweep import Sweep
-from tests.sim.report.samples import AWKWARD, benchmark, caveats, chart, comparison, scenario, swept, trace
+from tests.sim.report.samples import (
+    AWKWARD,
+    benchmark,
+    caveats,
+    chart,
+    comparison,
+    scenario,
+    swept,
+    swept_once,
+    trace,
+)
 
 
 def test_comparison_leads_with_the_best_policy_that_has_no_oracle():
@@ -75,7 +85,7 @@ def test_a_method_that_drops_windows_is_not_called_fastest():
 
 
 def test_sweep_draws_percentiles_of_its_cases():
-    result = swept(3)
+    result = swept()
     figures = result.figures()
     assert set(figures) == {"battery_net", "draws", "npv", "net_revenue"}
     nets = result.cases[result.cases["policy.wear"] == "ignore"].groupby("battery.onshore.energy_mwh")[
@@ -91,7 +101,7 @@ def test_sweep_draws_percentiles_of_its_cases():
 
 def test_sweep_over_many_words_is_thinned_to_the_best():
     words = [f"case {index}" for index in range(MOST_BARS + 5)]
-    cases = swept(1).cases.iloc[[0] * len(words)].reset_index(drop=True)
+    cases = swept_once().cases.iloc[[0] * len(words)].reset_index(drop=True)
     page = sweep_page(Sweep(cases.assign(word=words, battery_net=range(len(words))), {"word": words}, 1, []))
     assert list(page.figures["battery_net"].data[0].x) == list(range(len(words) - 1, 4, -1))
     assert "Thinned" in chart(page, "battery_net").caption
@@ -99,7 +109,7 @@ def test_sweep_over_many_words_is_thinned_to_the_best():
 
 
 def test_cases_in_different_currencies_are_not_ranked():
-    page = sweep_page(replace(swept(1), cases=swept(1).cases.assign(currency=["USD", "EUR"] * 2)))
+    page = sweep_page(replace(swept_once(), cases=swept_once().cases.assign(currency=["USD", "EUR"] * 2)))
     assert "Several currencies" in caveats(page)
     assert not page.figures
     assert "EUR" in page.notebook_html()
@@ -107,14 +117,14 @@ def test_cases_in_different_currencies_are_not_ranked():
 
 @pytest.mark.parametrize("count", [1, 4])
 def test_failed_cases_are_named(count):
-    cases = swept(1).cases.copy()
+    cases = swept_once().cases.copy()
     cases.loc[: count - 1, ["battery_net", "npv", "net_revenue"]] = np.nan
     cases = cases.assign(status=["failed"] * count + ["done"] * (4 - count), error="no such <file>")
-    page = sweep_page(replace(swept(1), cases=cases))
+    page = sweep_page(replace(swept_once(), cases=cases))
     assert "Incomplete" in caveats(page)
     assert page.html().count("no such &lt;file&gt;") == count
 
 
 def test_seeds_that_change_nothing_are_not_shown_as_certainty():
-    same = swept(3).cases.assign(net_revenue=100.0)
-    assert "No spread" in caveats(sweep_page(replace(swept(3), cases=same)))
+    same = swept().cases.assign(net_revenue=100.0)
+    assert "No spread" in caveats(sweep_page(replace(swept(), cases=same)))
