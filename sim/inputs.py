@@ -129,7 +129,7 @@ def read_inputs(scenario: Scenario) -> Inputs:
         filled,
         (*notices, *(notice for each in labels for notice in each.get("notices", ()))),
     )
-    return _over_lifetime(inputs, scenario)
+    return over_lifetime(inputs, scenario)
 
 
 def _sources(scenario: Scenario) -> dict[str, Source | str]:
@@ -282,7 +282,7 @@ def _read_forecasts(scenario: Scenario, timezone: str) -> tuple[dict[str, Issues
     return found, labels
 
 
-def _over_lifetime(inputs: Inputs, scenario: Scenario) -> Inputs:
+def over_lifetime(inputs: Inputs, scenario: Scenario) -> Inputs:
     if scenario.lifetime is None:
         return inputs
     if inputs.forecasts:

@@ -141,7 +141,9 @@ def _fit(feed: Feed, day: int) -> Fit | None:
     left, mean = left - features.shared @ weights, features.own.mean(axis=0)
     own_weights = lasso(features.own - mean, left, LASSO_PENALTY / np.sqrt(count))
     errors = (left - (features.own - mean) @ own_weights).clip(-LARGEST_ERROR, LARGEST_ERROR)
-    return Fit(weights, mean, own_weights, np.cosh(errors).mean(axis=0), np.sinh(errors).mean(axis=0))
+    return Fit(
+        weights.astype(float), mean, own_weights, np.cosh(errors).mean(axis=0), np.sinh(errors).mean(axis=0)
+    )
 
 
 def lasso(features: Floats, target: Floats, penalty: float, iterations: int = 100) -> Floats:

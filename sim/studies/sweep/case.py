@@ -14,7 +14,7 @@ import cloudpickle
 
 from markets.errors import InputError, WindbankError
 from policies.names import BUILT_IN
-from sim.inputs import Inputs, _over_lifetime, inputs_key, read_inputs
+from sim.inputs import Inputs, inputs_key, over_lifetime, read_inputs
 from sim.scenario.schema import Scenario
 from sim.simulation import Watcher, prepare, run_site
 from sim.studies.sweep.result import CONTEXT, DONE, FAILED, FIGURES
@@ -93,7 +93,7 @@ def lost(case: Case) -> Outcome:
 def _inputs_of(case: Case, scenario: Scenario) -> Inputs:
     if case.inputs is not None:
         # `replace` makes the arrays read-only again, as the compiled code expects.
-        return _over_lifetime(replace(pickle.loads(case.inputs)), scenario)
+        return over_lifetime(replace(pickle.loads(case.inputs)), scenario)
     key = inputs_key(scenario)
     if (inputs := _synthetic_inputs.get(key)) is None:
         _synthetic_inputs.clear()
