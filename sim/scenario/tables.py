@@ -68,7 +68,8 @@ class Market(Spec):
     def _check(self) -> Self:
         if self.prices_published <= self.bids_close:
             raise ValueError(
-                f"prices_published ({self.prices_published}) must be later than bids_close ({self.bids_close})"
+                f"prices_published ({self.prices_published}) must be later than "
+                f"bids_close ({self.bids_close})"
             )
         return self
 
