@@ -7,14 +7,17 @@ if TYPE_CHECKING:
     from sim.results.run import Run
     from sim.scenario.schema import Scenario
     from sim.simulation import simulate
-    from sim.studies.bench import bench
-    from sim.studies.compare import compare
-    from sim.studies.sweep import sweep
+    from sim.studies.bench import Benchmark, bench
+    from sim.studies.compare import Comparison, compare
+    from sim.studies.sweep import Sweep, sweep
 
-__all__ = ["Run", "Scenario", "bench", "compare", "simulate", "sweep"]
+__all__ = ["Benchmark", "Comparison", "Run", "Scenario", "Sweep", "bench", "compare", "simulate", "sweep"]
 
 # Imported on first use, so that `windbank --help` loads no numerical library.
 _HOMES = {
+    "Benchmark": "studies.bench",
+    "Comparison": "studies.compare",
+    "Sweep": "studies.sweep",
     "Run": "results.run",
     "Scenario": "scenario.schema",
     "bench": "studies.bench",

@@ -9,7 +9,7 @@ from sim.report.caveats import data_caveats, unproved_caveats
 from sim.report.foresight import gap_section, look_ahead_section, marked, ranking_chart
 from sim.report.page import Caveat, Lead, Page, Section, Table, Tile
 from sim.report.wording import MISSING, Money, common_form, counted, number, percent, period, spoken
-from sim.studies.bootstrap import BLOCK_DAYS, CONFIDENCE
+from sim.studies.compare.bootstrap import BLOCK_DAYS, CONFIDENCE
 
 if TYPE_CHECKING:
     from sim.studies.compare import Comparison

@@ -102,7 +102,7 @@ def _caveats(sweep: "Sweep", done: pd.DataFrame) -> list[Caveat]:
     found = [SYNTHETIC] if done["synthetic"].any() else []
     if oracles := int(done["oracle"].sum()):
         found.append(ORACLE._replace(text=f"In {oracles:,} of {counted(len(done), 'case')}. {ORACLE.text}"))
-    if _has_hindsight_cable(sweep):
+    if sweep.cases["cable_sized_with_hindsight"].eq(True).any():
         found.append(Caveat("Cable sized with hindsight", "Its size was chosen knowing all prices and wind."))
     if missing := len(sweep.cases) - len(done):
         text = f"{counted(missing, 'case')} failed or did not run. Their combinations have no figures."
@@ -129,11 +129,6 @@ def _percentile_caveats(sweep: "Sweep") -> list[Caveat]:
             )
         ]
     return [Caveat("Percentiles", f"They rest on {sweep.draws:,} draws. {PERCENTILE_NOTE}")]
-
-
-def _has_hindsight_cable(sweep: "Sweep") -> bool:
-    """A sweep keeps no scenario, so this is known only from the notices of its cases."""
-    return any("cable" in notice and "hindsight" in notice for notice in sweep.notices)
 
 
 def _charts(sweep: "Sweep", measures: list[str], money: Money) -> list[Chart]:

@@ -11,12 +11,13 @@ from markets.errors import InputError
 from sim.files import locked
 from sim.results.export import write_csv
 from sim.results.hdf5 import Record, is_hdf5, read_record, write_record
+from sim.results.presenting import Reportable
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from sim.report.page import Page
 
 
-class Run:
+class Run(Reportable):
     """A finished run. Tables are indexed by local time, and each column's name ends in its unit."""
 
     def __init__(self, record: Record) -> None:
@@ -69,25 +70,13 @@ class Run:
             raise InputError(f"there is no table {table!r}; choose {', '.join(self._record.tables)}")
         write_csv(self._frame(table).reset_index(), Path(path))
 
-    def figures(self) -> dict[str, "Figure"]:
-        """The report's plotly figures, by name."""
+    def _page(self) -> "Page":
         from sim.report.run_page import run_page
 
-        return run_page(self).figures
-
-    def report(self, path: str | Path) -> None:
-        """Write one HTML page that works offline."""
-        from sim.report.run_page import run_page
-
-        run_page(self).write(Path(path))
+        return run_page(self)
 
     def __repr__(self) -> str:
         return "<Run {start} to {end}, {policy}, battery_net={battery_net:,.2f}>".format(**self.summary)
-
-    def _repr_html_(self) -> str:
-        from sim.report.run_page import run_page
-
-        return run_page(self).notebook_html()
 
     def _frame(self, name: str) -> pd.DataFrame:
         columns = {

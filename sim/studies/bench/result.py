@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from policies.problem import Status
+from sim.results.presenting import Reportable, as_records
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from sim.report.page import Page
 
 HANDED_OVER = "handed_over"
 """The status of a window that the dynamic programme would have passed to a MILP solver."""
@@ -21,7 +21,7 @@ AT_LIMIT = (Status.LIMIT_WITH_SOLUTION, Status.LIMIT_WITHOUT_SOLUTION)
 
 
 @dataclass(frozen=True, eq=False)
-class Benchmark:
+class Benchmark(Reportable):
     """A method is a solver with a formulation, such as "highs-printed", "highs-compact" or "dp"."""
 
     solves: pd.DataFrame
@@ -75,31 +75,15 @@ class Benchmark:
             "profiles": self.profiles,
             "solves": self.solves.assign(window=self.solves["window"].map(pd.Timestamp.isoformat)),
         }
-        tables = {
-            name: frame.astype(object).where(frame.notna(), None).to_dict("records")
-            for name, frame in frames.items()
-        }
-        return {**self.about, **tables, "notices": self.notices}
+        return {**self.about, **as_records(frames), "notices": self.notices}
 
-    def figures(self) -> dict[str, "Figure"]:
-        """The report's plotly figures, by name."""
+    def _page(self) -> "Page":
         from sim.report.bench_page import bench_page
 
-        return bench_page(self).figures
-
-    def report(self, path: str | Path) -> None:
-        """Write one HTML page that works offline."""
-        from sim.report.bench_page import bench_page
-
-        bench_page(self).write(Path(path))
+        return bench_page(self)
 
     def __repr__(self) -> str:
         return f"<Benchmark of {', '.join(self.table.index)} on {self.about['windows_replayed']} windows>"
-
-    def _repr_html_(self) -> str:
-        from sim.report.bench_page import bench_page
-
-        return bench_page(self).notebook_html()
 
     @property
     def _own_windows(self) -> pd.DataFrame:

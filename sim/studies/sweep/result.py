@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from sim.results.presenting import Reportable, as_records
+
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from sim.report.page import Page
 
 DONE, FAILED, PENDING = "done", "failed", "pending"
 FIGURES = (
@@ -18,13 +20,13 @@ FIGURES = (
     *("cable_mw", "break_even_per_kwh", "net_break_even_per_kwh", "npv", "irr", "payback_years"),
     "lcos_per_mwh",
 )
-CONTEXT = ("days", "currency", "synthetic", "oracle")
+CONTEXT = ("days", "currency", "synthetic", "oracle", "cable_sized_with_hindsight")
 PERCENTILES = (10, 50, 90)
 PERCENTILE_NOTE = "P10 is the 10th percentile: nine draws in ten are higher. Lenders call that figure P90."
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Sweep(Reportable):
     """A case is one combination of the varied values, with one seed."""
 
     cases: pd.DataFrame
@@ -74,29 +76,14 @@ class Sweep:
             **{status: int((self.cases["status"] == status).sum()) for status in (DONE, FAILED, PENDING)},
             "currency": currencies[0] if len(currencies) == 1 and pd.notna(currencies[0]) else None,
             "synthetic": bool(self.cases["synthetic"].eq(True).any()),
-            **{
-                name: frame.astype(object).where(frame.notna(), None).to_dict("records")
-                for name, frame in (("table", self.table), ("cases", self.cases))
-            },
+            **as_records({"table": self.table, "cases": self.cases}),
             "notices": self.notices,
         }
 
-    def figures(self) -> dict[str, "Figure"]:
-        """The report's plotly figures, by name."""
+    def _page(self) -> "Page":
         from sim.report.sweep_page import sweep_page
 
-        return sweep_page(self).figures
-
-    def report(self, path: str | Path) -> None:
-        """Write one HTML page that works offline."""
-        from sim.report.sweep_page import sweep_page
-
-        sweep_page(self).write(Path(path))
+        return sweep_page(self)
 
     def __repr__(self) -> str:
         return f"<Sweep of {len(self.cases)} cases over {', '.join(self.varied) or 'seed'}>"
-
-    def _repr_html_(self) -> str:
-        from sim.report.sweep_page import sweep_page
-
-        return sweep_page(self).notebook_html()

@@ -1,0 +1,110 @@
+"""The runs behind a comparison: each policy, and the steps from perfect foresight down to it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from policies.base import Policy
+from sim.engine.site import Site
+from sim.inputs import inputs_key, read_inputs
+from sim.results.run import Run
+from sim.scenario.schema import Scenario
+from sim.simulation import Watcher, prepare, run_site
+from sim.studies.compare.result import net_of, share_of
+
+_MATCHED = {"planning_efficiency": None}
+_FORESEEING: dict[str, Any] = {"forecast": "actual", "wind_forecast": None, "prices_known": False, **_MATCHED}
+
+
+class Runner:
+    """Runs variants of one scenario's policy, each only once, on one cable and one set of outages."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._site = scenario, prepare(scenario, read_inputs(scenario))
+        self._inputs = {inputs_key(scenario): self._site.inputs}
+        self._runs: dict[str, Run] = {}
+        self._perfect: dict[bool, Run] = {}
+
+    def run(self, scenario: Scenario, announced: bool = False) -> Run:
+        announced &= any(outage.per_year for outage in scenario.outages)
+        policy = scenario.policy
+        tables = [
+            id(each.file.data)
+            for each in (policy.forecast, policy.wind_forecaster)
+            if each.file and each.file.data is not None
+        ]
+        key = json.dumps([scenario.resolved(), id(type(policy)), tables, announced])
+        if key not in self._runs:
+            if tables or inputs_key(scenario) not in self._inputs:
+                self._inputs[inputs_key(scenario)] = read_inputs(scenario)
+            site: Site = replace(
+                self._site,
+                scenario=scenario,
+                inputs=self._inputs[inputs_key(scenario)],
+                outages_announced=announced,
+            )
+            self._runs[key] = run_site(site, Watcher(notice=lambda _: None))
+        return self._runs[key]
+
+    def perfect(self, bid: bool, bound: bool = False) -> Run:
+        if bid not in self._perfect:
+            keys = {
+                "name": "perfect",
+                "bid": bid,
+                "bound": bound,
+                "value_availability": self._scenario.policy.value_availability,
+            }
+            self._perfect[bid] = self.run(self._scenario.updated({"policy": keys}))
+        return self._perfect[bid]
+
+    def split(self, scenario: Scenario) -> list[float]:
+        """From perfect foresight to the policy, taking away one advantage at a time."""
+        policy = scenario.policy
+        best, own = net_of(self.perfect(policy.bid)), net_of(self.run(scenario))
+        if policy.has_hindsight:
+            return [0.0, best - own, 0.0, 0.0]
+        foreseeing, matched = (
+            net_of(self.run(with_policy(scenario, keys), True)) for keys in (_FORESEEING, _MATCHED)
+        )
+        return (-np.diff([best, self._at_best_wear_price(policy), foreseeing, matched, own]) + 0.0).tolist()
+
+    def look_ahead(self, hours: int) -> list[tuple[str, int, float, float]]:
+        policy, rows = self._scenario.policy, []
+        for keys in ({**_FORESEEING}, {})[: 1 + (policy.forecast.name != "actual")]:
+            keys |= {"name": "rolling", "horizon_hours": hours, "bid": policy.bid}
+            run = self.run(with_policy(self._scenario, keys))
+            rows.append(
+                (run.summary["forecast"], hours, net_of(run), share_of(run, self.perfect(policy.bid)))
+            )
+        return rows
+
+    def _at_best_wear_price(self, policy: Policy) -> float:
+        """A rolling horizon on true prices, at the constant wear price that hindsight shows to be best."""
+        from scipy.optimize import minimize_scalar
+
+        keys = {
+            key: getattr(policy, key) for key in ("horizon_hours", "end_value", "bid", "value_availability")
+        }
+        ageing = {spec.ageing for spec in self._scenario.batteries.values()}
+
+        def net(share: float, solver: str) -> float:
+            changes = {"policy": keys | {"wear": round(float(share), 3)}, "solver.name": solver}
+            return net_of(self.run(self._scenario.updated(changes), True))
+
+        share, most = 1.0, 3.0 if ageing & {"rainflow", "schmalstieg"} else 1.0
+        if ageing - {"none", "sum", "cycle"}:
+            search = minimize_scalar(
+                lambda x: -net(x, "dp"), bounds=(0, most), method="bounded", options={"xatol": 0.005}
+            )
+            share = max((float(search.x), 0.0, 1.0), key=lambda x: net(x, "dp"))
+        return net(share, self._scenario.solver.name)
+
+
+def with_policy(scenario: Scenario, policy: Policy | Mapping[str, Any]) -> Scenario:
+    if isinstance(policy, Policy):
+        return scenario.updated({"policy": policy})
+    name_first = sorted(policy, key=lambda key: key != "name")
+    return scenario.updated({f"policy.{key.removeprefix('policy.')}": policy[key] for key in name_first})
