@@ -1,9 +1,11 @@
-"""Numba compilation with one set of options."""
+"""Numba compilation with one set of options, and a stopwatch that leaves it out."""
 
 from collections.abc import Callable
+from time import perf_counter
 from typing import TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -19,3 +21,12 @@ def compiled(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper of compiled loops, merged into its callers so that they vectorise."""
     return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
+
+
+def stopwatch_seconds() -> float:
+    """Like `perf_counter`, but it stands still while kernels compile or load, since that is start-up."""
+    return perf_counter() - (_compiling.duration if _compiling.done else 0.0)
+
+
+_compiling = event.TimingListener()
+event.register("numba:compiler_lock", _compiling)

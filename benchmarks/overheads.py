@@ -1,15 +1,13 @@
 """Growth from one year to ten, the cost of checkpoints, and start-up time. It needs a Unix."""
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+from subprocess import DEVNULL
 from unittest import mock
 
 from harness import parser_for, print_machine, site_of, time_run
@@ -23,12 +21,10 @@ LONG_RUNS = {
 }
 
 
-def seconds_and_peak_mb(scenario: Path, years: int) -> tuple[float, float]:
+def loop_seconds(scenario: Path, years: int) -> float:
     site = site_of(scenario, {"solver": "dp", "lifetime.years": years})
     time_run(site)
-    seconds = time_run(site, REPEATS).seconds
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return time_run(site, REPEATS).seconds
 
 
 def checkpoint_share(scenario: Path, changes: dict[str, object]) -> float:
@@ -45,28 +41,32 @@ def checkpoint_share(scenario: Path, changes: dict[str, object]) -> float:
     return sum(spent) / seconds
 
 
-def command_seconds(folder: str, *arguments: str) -> float:
-    """The whole command, with compiled code cached in `folder` alone."""
+def seconds_and_peak_mb(folder: str, *arguments: str) -> tuple[float, float]:
+    """Of a whole command, with compiled code cached in `folder` alone."""
     started = time.perf_counter()
     command, environment = [sys.executable, "-m", "sim", *arguments], os.environ | {"NUMBA_CACHE_DIR": folder}
-    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-    return time.perf_counter() - started
+    process = subprocess.Popen(command, cwd=folder, env=environment, stdout=DEVNULL, stderr=DEVNULL)
+    _, failed, usage = os.wait4(process.pid, 0)
+    if failed:
+        sys.exit(f"windbank {' '.join(arguments)} failed")
+    return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def main() -> None:
     scenario = parser_for(__doc__).parse_args().scenario.resolve()
     print_machine()
+    year = "run", str(scenario), "--solver", "dp", "--out", "run.h5"
+    commands = {"One year": year, "Ten years": (*year, "--set", "lifetime.years=10"), "--help": ("--help",)}
     with tempfile.TemporaryDirectory() as folder:
-        year = "run", str(scenario), "--solver", "dp"
-        print(f"A year on dp, the first time, with compilation: {command_seconds(folder, *year):.1f} s")
-        for label, arguments in {"A year on dp, later": year, "--help": ("--help",)}.items():
-            print(f"{label}: {median(command_seconds(folder, *arguments) for _ in range(REPEATS)):.2f} s")
+        print("One year, compiling: {:.2f} s, {:.0f} MB".format(*seconds_and_peak_mb(folder, *year)))
+        for label, arguments in commands.items():
+            seconds, peak_mb = zip(
+                *(seconds_and_peak_mb(folder, *arguments) for _ in range(REPEATS)), strict=True
+            )
+            print(f"{label}: {median(seconds):.2f} s" + f", {max(peak_mb):.0f} MB" * ("run" in arguments))
 
-    # Each in a new process, so that each has its own peak.
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        (one_s, one_mb), (ten_s, ten_mb) = pool.map(seconds_and_peak_mb, [scenario] * 2, [1, 10])
-    print(f"One year: {one_s:.3f} s, {one_mb:.0f} MB. Ten: {ten_s:.3f} s, {ten_mb:.0f} MB.")
-    print(f"Ten years take {ten_s / one_s:.1f} times as long as one.")
+    one_s, ten_s = loop_seconds(scenario, 1), loop_seconds(scenario, 10)
+    print(f"Without start-up, ten years take {ten_s:.2f} s: {ten_s / one_s:.1f} times as long as one")
     for label, changes in LONG_RUNS.items():
         print(f"Checkpoints, {label}: {checkpoint_share(scenario, changes):.2%} of the run")
 

@@ -29,6 +29,7 @@ unknown key is an error. Money is in the currency of the prices, and the default
 
 `--set KEY=VALUE` changes a dotted key from the command line, as in `--set battery.onshore.energy_mwh=2`.
 `--set wind=false` removes a table. From Python, `scenario.updated({KEY: VALUE})` makes a changed copy.
+A path given to `--set` is looked for in the current folder, and then beside the scenario.
 """
 TABLES: dict[str, tuple[type[BaseModel], str]] = {
     "`[market]`": (Market, "A series is a path, or a table of [these keys](#series)."),

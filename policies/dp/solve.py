@@ -1,9 +1,8 @@
 """A whole window by dynamic programming: one battery directly, two by taking turns."""
 
-from time import perf_counter
-
 import numpy as np
 
+from battery.compiled import stopwatch_seconds
 from policies.dp.single import Programme
 from policies.dp.step import OTHER
 from policies.problem import Problem, Solution, Status
@@ -15,9 +14,9 @@ COUPLED = "the two batteries are too closely coupled to plan in turns"
 
 def solve_dp(problem: Problem, levels: int | None = None) -> Solution:
     """The schedule is always exactly feasible. Its note is COUPLED where it may be far from the best."""
-    started = perf_counter()
+    started = stopwatch_seconds()
     programmes = [Programme(problem, storage, levels) for storage in problem.storages]
-    built = perf_counter()
+    built = stopwatch_seconds()
     schedules = [programme.solve() for programme in programmes]
     note = ""
     if len(programmes) == 1:
@@ -41,6 +40,6 @@ def solve_dp(problem: Problem, levels: int | None = None) -> Solution:
         soc,
         value,
         build_seconds=built - started,
-        solve_seconds=perf_counter() - built,
+        solve_seconds=stopwatch_seconds() - built,
         note=note,
     )

@@ -1,11 +1,11 @@
 """Perfect foresight as a policy."""
 
-from time import perf_counter
 from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import model_validator
 
+from battery.compiled import stopwatch_seconds
 from policies.base import Policy
 from policies.foresight.schedule import Period, foresee
 from policies.problem import Solution, Status
@@ -40,11 +40,11 @@ class PerfectForesight(Policy):
         return Plan(memory["power"][:, today] * capacity_mwh, memory["soc"][:, today])
 
     def _optimise(self, window: Window) -> dict[str, Any]:
-        started = perf_counter()
+        started = stopwatch_seconds()
         day_starts = np.array(window.calendar.day_starts[window.day :]) - window.start
         period = Period(window.problem(()), window.batteries, day_starts)
         schedules = [each.schedule for each in foresee(period, self.wear, window.solver.settings.levels)]
         power, soc = np.array([each.power for each in schedules]), np.array([each.soc for each in schedules])
-        solution = Solution("dp", Status.OPTIMAL, solve_seconds=perf_counter() - started)
+        solution = Solution("dp", Status.OPTIMAL, solve_seconds=stopwatch_seconds() - started)
         window.solver.record(period.problem, solution)
         return {"start": window.start, "power": power, "soc": soc}

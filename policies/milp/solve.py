@@ -1,11 +1,11 @@
 """A window through a formulation and a back end, and the answer back as a schedule."""
 
-from time import perf_counter
 from typing import Protocol
 
 import numpy as np
 
 from battery.arrays import Floats
+from battery.compiled import stopwatch_seconds
 from battery.network import SITES
 from policies.dp.solve import solve_dp
 from policies.milp import compact, printed
@@ -30,9 +30,9 @@ def solve_milp(
     problem: Problem, backend: Backend, options: Options, formulation: str = "compact"
 ) -> Solution:
     """Tuned, this tries to prove the dynamic programme's plan optimal before it branches."""
-    started = perf_counter()
+    started = stopwatch_seconds()
     model = FORMULATIONS[formulation](problem)
-    built = perf_counter()
+    built = stopwatch_seconds()
     best = solve_dp(problem) if options.tuned else Solution("", Status.ERROR, value=-np.inf)
     status, bound, result = Status.OPTIMAL, np.inf, Result(Status.OPTIMAL)
     floor = SMALLEST_VALUE * sum(storage.capacity_mwh for storage in problem.storages)
@@ -58,7 +58,7 @@ def solve_milp(
         solution.power_mw, solution.soc, solution.value = best.power_mw, best.soc, best.value
         solution.gap = gap()
     solution.rows, solution.columns = model.matrix.shape
-    solution.build_seconds, solution.solve_seconds = built - started, perf_counter() - built
+    solution.build_seconds, solution.solve_seconds = built - started, stopwatch_seconds() - built
     return solution
 
 

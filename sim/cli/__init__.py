@@ -2,9 +2,12 @@
 
 import sys
 
+from sim.startup import collect_garbage_rarely
+
 
 def main() -> None:
     """Exits with 2 for bad input, 1 for a failed run, and 130 if interrupted."""
+    collect_garbage_rarely()
     try:
         _run_command()
     except KeyboardInterrupt:  # before the command has started; after that, typer catches it

@@ -1,8 +1,8 @@
 """Putting the processes on the clock, and the recorder that closes each day."""
 
 from collections.abc import Callable
-from time import perf_counter
 
+from battery.compiled import stopwatch_seconds
 from policies.problem import Problem
 from sim.engine.clock import PHASES, RECORD, Clock, Process
 from sim.engine.ledger import Ledger
@@ -29,12 +29,12 @@ def run_days(
 
 
 def _record(clock: Clock, site: Site, ledger: Ledger, plant: Plant, after_day: Callable[[], None]) -> Process:
-    last = perf_counter()
+    last = stopwatch_seconds()
     for day in range(ledger.day, site.calendar.days):
         yield clock.at(site.calendar.day_starts[day + 1], RECORD)
         for unit in plant.units:
             ledger.daily[day, unit.row] = unit.closed_day
             ledger.states[unit.site] = unit.state
-        ledger.day, now = day + 1, perf_counter()
+        ledger.day, now = day + 1, stopwatch_seconds()
         ledger.seconds, last = ledger.seconds + now - last, now
         after_day()

@@ -19,6 +19,12 @@ from sim.studies.sweep.case import MOST_TRIES, Case, Outcome, lost
 # One thread each, so that workers do not compete and sums do not depend on the machine's cores.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 MOST_STARTS = 3
+WORKER = """
+from sim.startup import collect_garbage_rarely
+collect_garbage_rarely()
+from sim.studies.sweep.worker import serve
+serve()
+"""
 _BROKEN = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
 
@@ -88,7 +94,7 @@ class _Worker(threading.Thread):
 
     def _start_process(self) -> None:
         # It imports from exactly where this process does: -P keeps the current folder from coming first.
-        command = [sys.executable, "-P", "-m", "sim.studies.sweep.worker"]
+        command = [sys.executable, "-P", "-c", WORKER]
         environment = (
             os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         )

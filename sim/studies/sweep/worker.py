@@ -30,7 +30,3 @@ def _listen(cases: "SimpleQueue[Case]") -> None:
             cases.put(pickle.load(sys.stdin.buffer))
     finally:
         os._exit(0)
-
-
-if __name__ == "__main__":
-    serve()
