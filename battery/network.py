@@ -66,4 +66,4 @@ def route_series(
 
 # The row of each site wherever arrays hold both.
 SITES = ("onshore", "offshore")
-ONSHORE, OFFSHORE = 0, 1
+OFFSHORE = SITES.index("offshore")

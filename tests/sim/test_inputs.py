@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from markets.errors import InputError
-from sim import Scenario, inputs, simulate
+from sim import Scenario, simulate
 from tests.sim.builders import ONE_SPREAD, farm, plain, rough, rough_series, series
 
 
@@ -88,6 +88,6 @@ def test_series_in_two_currencies_are_refused(key):
 
 
 def test_too_long_a_run_is_refused_before_any_data_is_made(monkeypatch):
-    monkeypatch.setattr(inputs.synthetic, "synthetic_series", lambda *_: pytest.fail("data was made"))
+    monkeypatch.setattr("markets.synthetic.synthetic_series", lambda *_: pytest.fail("data was made"))
     with pytest.raises(InputError, match="over the limit of 12,000,000"):
         simulate(Scenario.example({"start": "1900-01-01", "end": "2199-12-31", "step_minutes": 5}))

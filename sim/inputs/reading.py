@@ -1,70 +1,35 @@
-"""A scenario's series, read and laid on one calendar."""
+"""Reading each of a scenario's series."""
 
 import json
-from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from dataclasses import replace
+from datetime import timedelta
 from typing import Any, cast
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from battery.arrays import Floats
-from battery.turbine import generic_power_curve, power_share
 from markets import readers, synthetic
-from markets.calendar import Calendar, anniversary, local_time_s
+from markets.calendar import Calendar, local_time_s
 from markets.errors import InputError
 from markets.forecasts.issued import Issues
-from markets.lifetime import stretch
-from markets.series import TimeSeries, format_time
+from markets.series import TimeSeries
 from markets.sources import Quantity, Source
+from sim.inputs.aligned import Inputs, over_lifetime
+from sim.inputs.farm import cut_out_notices, farm_output_mw
+from sim.inputs.period import check_size, choose_period, whole_days
 from sim.scenario.schema import Scenario
-from sim.scenario.tables import SYNTHETIC, Wind
+from sim.scenario.tables import SYNTHETIC
 
 MOST_HISTORY_DAYS = 730
-MOST_INTERVALS = 12_000_000
-USUAL_CUT_OUT_SHARE = 0.03
 STEPS_S = tuple(60 * minutes for minutes in (5, 6, 10, 12, 15, 20, 30, 60))
 
 
-@dataclass(frozen=True, eq=False)
-class Inputs:
-    """The calendar starts with at least a day of history, in which values may be NaN. None is after that."""
-
-    calendar: Calendar
-    first_day: int
-    day_ahead: Floats
-    real_time: Floats | None
-    wind_mw: Floats
-    capacity_price: Floats
-    """Per MW-day, for each day."""
-    forecasts: dict[str, Issues] = field(default_factory=dict)
-    currency: str | None = None
-    is_synthetic: bool = False
-    filled_intervals: int = 0
-    notices: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        for values in self.arrays.values():
-            values.flags.writeable = False
-
-    @property
-    def arrays(self) -> dict[str, Floats]:
-        names = ("day_ahead", "real_time", "wind_mw", "capacity_price")
-        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-
-    @property
-    def first(self) -> int:
-        """The first interval that is simulated."""
-        return self.calendar.day_starts[self.first_day]
-
-    @property
-    def settlement_price(self) -> Floats:
-        return self.day_ahead if self.real_time is None else self.real_time
-
-
 def inputs_key(scenario: Scenario) -> str:
-    """The keys that `read_inputs` looks at. Scenarios on the same files that agree on them share inputs."""
+    """The keys that `read_inputs` looks at. Scenarios on the same files that agree on them share inputs.
+
+    It cannot tell one pandas object from another, so a caller that swaps those must.
+    """
     tables = scenario.model_dump(
         mode="json", include={"timezone", "start", "end", "step_minutes", "wind", "lifetime"}
     )
@@ -81,22 +46,24 @@ def inputs_key(scenario: Scenario) -> str:
 
 def read_inputs(scenario: Scenario) -> Inputs:
     if scenario.start and scenario.end and scenario.step_minutes:
-        _check_size((scenario.end - scenario.start).days, 60 * scenario.step_minutes)
+        check_size((scenario.end - scenario.start).days, 60 * scenario.step_minutes)
     sources, notices = _sources(scenario), []
     series = _read_series(scenario, sources)
     timezone = scenario.timezone or series["day_ahead"].timezone
     if timezone is None:
         timezone = "UTC"
         notices.append("No timezone is set, so market days are UTC days")
-    start, end = _period(scenario, [series[name] for name in series if sources[name] != SYNTHETIC], timezone)
-    earliest = _whole_days(series["day_ahead"], timezone)[0]
+    start, end = choose_period(
+        scenario, [series[name] for name in series if sources[name] != SYNTHETIC], timezone
+    )
+    earliest = whole_days(series["day_ahead"], timezone)[0]
     first_day = min(max((start - earliest).days, 1), MOST_HISTORY_DAYS)
     finest_s = min(each.step_s for name, each in series.items() if name != "wind")
     step_s = 60 * (scenario.step_minutes or 0) or max(
         (s for s in STEPS_S if finest_s % s == 0), default=STEPS_S[0]
     )
     calendar = Calendar(timezone, start - timedelta(first_day), first_day + (end - start).days + 1, step_s)
-    _check_size(max(calendar.days, 366 * scenario.lifetime.years if scenario.lifetime else 0), step_s)
+    check_size(max(calendar.days, 366 * scenario.lifetime.years if scenario.lifetime else 0), step_s)
 
     span_s = local_time_s(start, timezone), local_time_s(end + timedelta(1), timezone)
     values, filled = {"wind": np.zeros(calendar.intervals)}, 0
@@ -106,8 +73,10 @@ def read_inputs(scenario: Scenario) -> Inputs:
         notices += covered.notices
         filled += covered.filled
         if name == "wind" and scenario.wind:
-            notices += _cut_out_notices(scenario.wind, covered.values)
-            whole, covered = (replace(s, values=_wind_mw(scenario.wind, s.values)) for s in (whole, covered))
+            notices += cut_out_notices(scenario.wind, covered.values)
+            whole, covered = (
+                replace(s, values=farm_output_mw(scenario.wind, s.values)) for s in (whole, covered)
+            )
         history = _history(whole, calendar, first_day, bridge=name != "real_time")
         values[name] = np.concatenate(
             [history, covered.resample(span_s[0], step_s, calendar.intervals - len(history))]
@@ -155,7 +124,7 @@ def _read_series(scenario: Scenario, sources: dict[str, Source | str]) -> dict[s
             quantity, capacity_mw = _wind_quantity(scenario) if name == "wind" else ("price", None)
             series[name] = readers.read_series(source, quantity, zone, capacity_mw)
             zone = zone or series[name].timezone
-    years = [day.year for each in series.values() for day in _whole_days(each, "UTC")]
+    years = [day.year for each in series.values() for day in whole_days(each, "UTC")]
     years += [day.year for day in (scenario.start, scenario.end) if day]
     for name in (name for name in sources if name not in series):
         # A year on each side gives forecasters a past, and covers any zone's days.
@@ -163,67 +132,6 @@ def _read_series(scenario: Scenario, sources: dict[str, Source | str]) -> dict[s
         first, last = min(years, default=synthetic.YEAR), max(years, default=synthetic.YEAR)
         series[name] = synthetic.synthetic_series(kind, first - 1, last + 1, scenario.seed)
     return {name: series[name] for name in sources}
-
-
-def _whole_days(series: TimeSeries, timezone: str) -> tuple[date, date]:
-    """The first and last whole day between the first value and the last."""
-    known = np.flatnonzero(~np.isnan(series.values))
-    ends_s = (
-        series.start_s + series.step_s * (known[[0, -1]] + [0, 1]) if len(known) else [series.start_s] * 2
-    )
-    first = datetime.fromtimestamp(int(ends_s[0]) - 1, ZoneInfo(timezone)).date() + timedelta(1)
-    return first, datetime.fromtimestamp(int(ends_s[1]), ZoneInfo(timezone)).date() - timedelta(1)
-
-
-def _period(scenario: Scenario, real: list[TimeSeries], timezone: str) -> tuple[date, date]:
-    if not real:
-        year = getattr(scenario.start or scenario.end, "year", synthetic.YEAR)
-        return scenario.start or date(year, 1, 1), scenario.end or date(year, 12, 31)
-    firsts, lasts = zip(*(_whole_days(each, timezone) for each in real), strict=True)
-    start, end = scenario.start or max(firsts), scenario.end or min(lasts)
-    if start > end:
-        spans = "; ".join(
-            f"{s.name} runs from {format_time(s.start_s)} to {format_time(s.end_s)}" for s in real
-        )
-        asked = "".join(
-            f", with {key} = {day}" for key in ("start", "end") if (day := getattr(scenario, key))
-        )
-        raise InputError(f"the series do not overlap for a whole day in {timezone}{asked}: {spans}")
-    return start, end
-
-
-def _check_size(days: int, step_s: int) -> None:
-    if (count := days * 86400 // step_s) > MOST_INTERVALS:
-        raise InputError(
-            f"the run has {count:,} intervals, over the limit of {MOST_INTERVALS:,}; "
-            "shorten it or set a longer step_minutes"
-        )
-
-
-def _power_curve(wind: Wind) -> tuple[Floats, Floats]:
-    if wind.power_curve is None:
-        return generic_power_curve()
-    speeds, shares = np.array(wind.power_curve).T
-    return speeds, shares
-
-
-def _cut_out_notices(wind: Wind, values: Floats) -> list[str]:
-    """A curve that ends at rated speed, or speeds in the wrong unit, would stop the farm unnoticed."""
-    cut_out_ms = wind.cut_out_ms or _power_curve(wind)[0][-1]
-    share = float((values * wind.speed_factor > cut_out_ms).mean())
-    if wind.power is not None or share <= USUAL_CUT_OUT_SHARE:
-        return []
-    return [
-        f"The farm is stopped for {share:.0%} of the time by speeds above {cut_out_ms:g} m/s; "
-        "check their unit, and wind.cut_out_ms"
-    ]
-
-
-def _wind_mw(wind: Wind, values: Floats) -> Floats:
-    if wind.power is not None:
-        return np.maximum(values, 0) * wind.kept_share
-    share = power_share(values * wind.speed_factor, _power_curve(wind), wind.cut_out_ms)
-    return share * wind.capacity_mw * wind.kept_share
 
 
 def _history(series: TimeSeries, calendar: Calendar, first_day: int, bridge: bool) -> Floats:
@@ -277,29 +185,6 @@ def _read_forecasts(scenario: Scenario, timezone: str) -> tuple[dict[str, Issues
         labels.append(table.attrs)
         step_s, table = table.attrs["step_s"], table.sort_values(["time_s", "issued_s"])
         values = table["value"].to_numpy(float)
-        values = _wind_mw(scenario.wind, values) if name == "wind" and scenario.wind else values
+        values = farm_output_mw(scenario.wind, values) if name == "wind" and scenario.wind else values
         found[name] = Issues(table["time_s"].to_numpy(), table["issued_s"].to_numpy(), values, int(step_s))
     return found, labels
-
-
-def over_lifetime(inputs: Inputs, scenario: Scenario) -> Inputs:
-    if scenario.lifetime is None:
-        return inputs
-    if inputs.forecasts:
-        raise InputError("forecasts from a file have their own dates, so they cannot be used with [lifetime]")
-    calendar, days, intervals, growth = stretch(
-        inputs.calendar, inputs.first_day, scenario.lifetime, scenario.seed
-    )
-    data, notices = inputs.calendar, inputs.notices
-    unused_from = anniversary(data.date(inputs.first_day), data.whole_years_from(inputs.first_day))
-    if unused_from < data.date(data.days):
-        notices += (f"[lifetime] takes whole years of data, so the days from {unused_from} on are not used",)
-    return replace(
-        inputs,
-        notices=notices,
-        calendar=calendar,
-        day_ahead=inputs.day_ahead[intervals] * growth[calendar.day_of],
-        real_time=None if inputs.real_time is None else inputs.real_time[intervals] * growth[calendar.day_of],
-        wind_mw=inputs.wind_mw[intervals],
-        capacity_price=inputs.capacity_price[days] * growth,
-    )

@@ -1,0 +1,6 @@
+"""A scenario's series, read and laid on one calendar."""
+
+from sim.inputs.aligned import Inputs, over_lifetime
+from sim.inputs.reading import inputs_key, read_inputs
+
+__all__ = ["Inputs", "inputs_key", "over_lifetime", "read_inputs"]

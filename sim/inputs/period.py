@@ -1,0 +1,48 @@
+"""Which days a run covers."""
+
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from markets import synthetic
+from markets.errors import InputError
+from markets.series import TimeSeries, format_time
+from sim.scenario.schema import Scenario
+
+MOST_INTERVALS = 12_000_000
+
+
+def whole_days(series: TimeSeries, timezone: str) -> tuple[date, date]:
+    """The first and last whole day between the first value and the last."""
+    known = np.flatnonzero(~np.isnan(series.values))
+    ends_s = (
+        series.start_s + series.step_s * (known[[0, -1]] + [0, 1]) if len(known) else [series.start_s] * 2
+    )
+    first = datetime.fromtimestamp(int(ends_s[0]) - 1, ZoneInfo(timezone)).date() + timedelta(1)
+    return first, datetime.fromtimestamp(int(ends_s[1]), ZoneInfo(timezone)).date() - timedelta(1)
+
+
+def choose_period(scenario: Scenario, real: list[TimeSeries], timezone: str) -> tuple[date, date]:
+    if not real:
+        year = getattr(scenario.start or scenario.end, "year", synthetic.YEAR)
+        return scenario.start or date(year, 1, 1), scenario.end or date(year, 12, 31)
+    firsts, lasts = zip(*(whole_days(each, timezone) for each in real), strict=True)
+    start, end = scenario.start or max(firsts), scenario.end or min(lasts)
+    if start > end:
+        spans = "; ".join(
+            f"{s.name} runs from {format_time(s.start_s)} to {format_time(s.end_s)}" for s in real
+        )
+        asked = "".join(
+            f", with {key} = {day}" for key in ("start", "end") if (day := getattr(scenario, key))
+        )
+        raise InputError(f"the series do not overlap for a whole day in {timezone}{asked}: {spans}")
+    return start, end
+
+
+def check_size(days: int, step_s: int) -> None:
+    if (count := days * 86400 // step_s) > MOST_INTERVALS:
+        raise InputError(
+            f"the run has {count:,} intervals, over the limit of {MOST_INTERVALS:,}; "
+            "shorten it or set a longer step_minutes"
+        )
