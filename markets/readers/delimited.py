@@ -12,6 +12,7 @@ import pyarrow.csv
 
 from markets.errors import InputError
 from markets.readers import limits
+from markets.readers.damage import note_cut_number, refuse_split_numbers
 from markets.readers.files import decode
 from markets.readers.layout import HEAD_ROWS, find_layout, gather, tidy
 from markets.readers.table import Table
@@ -60,7 +61,12 @@ def read_delimited(name: str, content: bytes, source: Source) -> Table:
             f"{table.place(len(table) - 1)}: the file breaks off in this row; it is left out"
         )
         table = table.keep(np.arange(len(table)) < len(table) - 1)
-    return tidy(table, layout)
+    table = tidy(table, layout)
+    if separator == "," and source.separator is None:
+        refuse_split_numbers(table, layout.header)
+    if ends_mid_line and table.origins[-1] == line_count:
+        note_cut_number(table)
+    return table
 
 
 def _is_cut_short(body: bytes, separator: str, width: int) -> bool:

@@ -112,6 +112,47 @@ def test_a_row_that_breaks_off_is_not_read_as_half_a_number(read):
     assert "row 4: the file breaks off" in " ".join(series.notices)
 
 
+@pytest.mark.parametrize(
+    ("cells", "is_doubtful"),
+    [
+        (["30.25", "31.5", "3"], True),
+        (["30.25", "31.5", "32.7"], True),
+        (["30.25", "31.5", '"32.'], True),
+        (["300", "310", "32"], True),
+        (["30.25", "31.5", "32.75"], False),
+    ],
+)
+def test_a_last_number_that_may_be_cut_short_gets_a_notice(read, cells, is_doubtful):
+    text = table("time,price", cells)
+    series = read(text.rstrip())
+    assert series.values[-1] == float(cells[-1].strip('"'))
+    assert ("row 4: the file stops at" in " ".join(series.notices)) == is_doubtful
+    assert "the file stops at" not in " ".join(read(text).notices)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("time,price,note", ["30.5,", "1,234.5,", "31.5,"]),
+        ("time,price,note", ["30.5", "1,234.5", "31.5,estimated"]),
+        ("time,price,note", ["30,", "-1,234,", "2,034,"]),
+        ("time,price,,", ["30.5,,", "$1,234.5,,", "31.5,,"]),
+        ("time,price,load,note", ["30.5,7,", "1,234.5,8,", "31.5,9,"]),
+        ("time,price,kind,", ["30.5,firm,", "1,234.5,firm,", "31.5,firm,"]),
+        ("time,price,", ["30,", "31,5,", "32,25,"]),
+    ],
+)
+def test_a_number_that_spills_into_an_empty_column_is_refused(read, header, cells):
+    with pytest.raises(InputError, match=r"row 3: .* one number that its comma has split"):
+        read(table(header, cells), column="price")
+
+
+def test_a_sparse_last_column_is_not_taken_for_a_spill(read):
+    assert read(table("time,price,load", ["30.5,", "1,234.5", "2.5,8"])).values.tolist() == [30.5, 1, 2.5]
+    doubtful = table("time,price,load", ["30.5,", "1,234.5"])
+    assert read(doubtful, separator=",").values.tolist() == [30.5, 1]
+
+
 def test_a_stray_byte_does_not_garble_the_unit(read):
     text = table("time,Preis (€/kWh),Prüfung", ["0.25,ok", "0.5,@"])
     series = read(text.encode().replace(b"@", b"\xe9"))
