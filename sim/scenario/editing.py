@@ -1,6 +1,7 @@
 """A scenario as nested dicts: reading it, anchoring its paths and setting dotted keys."""
 
 import os
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -21,20 +22,22 @@ LOSS_KEYS = ("battery.onshore.losses", "battery.offshore.losses")
 # These may be switched off with false, since TOML has no null.
 REMOVABLE = ("wind", "lifetime", "outages", "battery", "battery.onshore", "battery.offshore")
 
+# Text copied from a web page has spaces that look ordinary. Strings and comments are matched to spare them.
+_ODD_SPACE = re.compile(r"""("(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)|[\xa0\u2000-\u200b\u202f\u3000]""")
+_TOML_HINTS = {
+    r"^\s*```": "Remove the lines of backticks.",
+    r"[\u201c\u201d\u201e\u2018\u2019]": "Replace curly quotes with straight ones.",
+    r"\\": "Write Windows paths in 'single quotes' or with forward slashes.",
+    r"=\s*-?\d+,\d": "Write numbers with a decimal point and no thousands mark.",
+    r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
+    r"=\s*(?!true|false)[^\W\d]": "Put text in quotes.",
+}
+
 
 def read_toml(path: Path) -> Tables:
     from markets.readers.files import read_text
 
-    text = read_text(path)
-    try:
-        tables = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        hint = ""
-        if "\\" in text:
-            hint = " Write Windows paths in 'single quotes' or with forward slashes."
-        elif any(mark in text for mark in "“”‘’"):  # noqa: RUF001
-            hint = " Replace curly quotes with straight ones."
-        raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
+    tables = _parse_toml(read_text(path), path)
 
     def anchor(value: Any) -> Any:
         if not isinstance(value, str) or value == SYNTHETIC:
@@ -46,6 +49,19 @@ def read_toml(path: Path) -> Tables:
         return os.path.normpath(path.parent.absolute() / Path(value.replace("\\", "/")).expanduser())
 
     return _with_paths(tables, anchor)
+
+
+def _parse_toml(text: str, path: Path) -> Tables:
+    text = _ODD_SPACE.sub(lambda found: found[1] or " ", text)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1 if number else -1].strip()
+        code = line.partition(" #")[0]
+        hint = next((hint for pattern, hint in _TOML_HINTS.items() if re.search(pattern, code)), "")
+        shown = f" in {line[:120]!r}" if line else ""
+        raise InputError(f"{path} is not valid TOML: {error}{shown}. {hint}".rstrip()) from None
 
 
 def with_paths_found(tables: Tables, folder: Path) -> Tables:
