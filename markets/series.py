@@ -69,7 +69,7 @@ class TimeSeries:
         singles, longer = gaps[is_single, 0], gaps[~is_single]
         if len(longer) and fill is None:
             others = f" It is the first of {len(longer)} such gaps." if len(longer) > 1 else ""
-            raise InputError(
+            raise self._refusal(
                 f"{self._describe_gap(*longer[0])}.{others} Choose other dates, or set fill to "
                 '"interpolate", "previous", "previous_day", "zero", a number or, for real-time prices, '
                 '"day_ahead".'
@@ -152,11 +152,15 @@ class TimeSeries:
 
     def _require_span(self, start_s: int, end_s: int) -> None:
         if start_s < self.start_s or end_s > self.end_s:
-            raise InputError(
+            raise self._refusal(
                 f"{self.name} runs from {format_time(self.start_s)} to {format_time(self.end_s)}, but is "
                 f"needed from {format_time(start_s)} to {format_time(end_s)}. "
                 "Change start and end, or check the timezone."
             )
+
+    def _refusal(self, message: str) -> InputError:
+        """A run that stops shows no notices, yet they often hold the cause: an empty row, an assumed zone."""
+        return InputError("\nNote: ".join([message, *self.notices]))
 
     def _time(self, index: int) -> str:
         return format_time(self.start_s + int(index) * self.step_s)

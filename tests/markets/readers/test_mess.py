@@ -153,6 +153,19 @@ def test_a_sparse_last_column_is_not_taken_for_a_spill(read):
     assert read(doubtful, separator=",").values.tolist() == [30.5, 1]
 
 
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        (["n/a", 2, 3, 4], "row 2: the first 1 time"),
+        ([1, -9999, -9999, 4], "row 3: -9999 is taken as a mark"),
+    ],
+)
+def test_a_series_that_falls_short_names_the_rows_that_were_left_out(read, cells, cause):
+    series = read(table("time,price", cells))
+    with pytest.raises(InputError, match=cause):
+        series.cover(series.end_s - 4 * series.step_s, series.end_s)
+
+
 def test_a_stray_byte_does_not_garble_the_unit(read):
     text = table("time,Preis (€/kWh),Prüfung", ["0.25,ok", "0.5,@"])
     series = read(text.encode().replace(b"@", b"\xe9"))
