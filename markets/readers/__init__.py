@@ -1,8 +1,9 @@
 """Readers that take users' files as they come.
 
 One path serves every format. `files` and `loading` turn a source into a `Table`; `publishers` says what
-its publisher leaves unsaid; `times` and `placing` give each row a UTC time; `columns` and `values` give it
-a number in the simulator's units; `grid` makes the series regular.
+its publisher leaves unsaid; `times` and `placing` give each row a UTC time; `columns`, `column_units` and
+`values` give it a number in the simulator's units; `grid` makes the series regular. `timeseries` takes these
+steps in order, and is the place to start reading.
 """
 
 from markets.readers.capacity import read_capacity_prices

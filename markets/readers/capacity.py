@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from markets.errors import InputError
-from markets.readers.columns import settle_unit
+from markets.readers.column_units import settle_unit
 from markets.readers.grid import merge_duplicates
 from markets.readers.loading import Loaded, load
 from markets.readers.numerals import parse_numbers

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from markets.errors import InputError
-from markets.readers.columns import bare_name, quantity_of, settle_unit, value_columns
+from markets.readers.column_units import settle_unit
+from markets.readers.columns import bare_name, quantity_of, value_columns
 from markets.readers.loading import read_tables
 from markets.readers.numerals import Numbers, parse_numbers
 from markets.readers.publishers import PLAIN

@@ -13,7 +13,7 @@ import pyarrow.csv
 from markets.errors import InputError
 from markets.readers import limits
 from markets.readers.damage import note_cut_number, refuse_split_numbers
-from markets.readers.files import decode
+from markets.readers.decoding import decode
 from markets.readers.layout import HEAD_ROWS, find_layout, gather, tidy
 from markets.readers.table import Table
 from markets.sources import Source

@@ -6,11 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from markets.errors import InputError
-from markets.readers.columns import NOUNS, choose_column
+from markets.readers.columns import choose_column
 from markets.readers.grid import regularise
 from markets.readers.loading import Loaded, load
 from markets.readers.placing import HOUR_S, Placed, place, usual_step_s
-from markets.readers.times import Times, count_through_year, name_by_height, read_times
+from markets.readers.sam import count_through_year, name_by_height
+from markets.readers.times import Times, read_times
+from markets.readers.units import NOUNS
 from markets.readers.values import check_power, read_values
 from markets.series import TimeSeries
 from markets.sources import Quantity, Source

@@ -34,6 +34,7 @@ _UNSUPPORTED = re.compile(
 )
 _PRICE_WORDS = {"price", "preis", "prix", "lmp", "lbmp"}
 
+NOUNS = {"price": "price", "speed": "wind speed", "power": "power", "capacity": "capacity price"}
 EXAMPLES = {
     "price": '"USD/MWh", "EUR/kWh" or "ct/kWh"',
     "speed": '"m/s", "km/h", "knots" or "mph"',

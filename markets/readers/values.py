@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from markets.errors import InputError
-from markets.readers.columns import settle_unit
+from markets.readers.column_units import settle_unit
 from markets.readers.numerals import parse_numbers
 from markets.readers.publishers import Publisher
 from markets.readers.table import Table, quote

@@ -130,7 +130,8 @@ def nyiso(
     as_json: AsJson = False,
 ) -> None:
     """Download NYISO day-ahead or real-time prices for one zone or generator."""
-    from markets.nyiso import BASE_URL, Archive, default_cache, fetch_prices
+    from markets.nyiso.archive import BASE_URL, Archive, default_cache
+    from markets.nyiso.prices import fetch_prices
 
     url = BASE_URL if base_url is None else base_url
     archive = Archive(url, cache or default_cache(), timeout_s=timeout, retries=retries, refresh=refresh)
