@@ -8,12 +8,18 @@ import numpy as np
 from markets.errors import InputError
 from markets.sources import Fill
 
+HOUR_S = 3600
 DAY_S = 86_400
+
+
+def as_datetime(time_s: int) -> datetime:
+    """An epoch second in UTC. `datetime.fromtimestamp` fails before 1970 on Windows."""
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=int(time_s))
 
 
 def format_time(time_s: int) -> str:
     """An epoch second as it appears in messages."""
-    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=int(time_s))
+    moment = as_datetime(time_s)
     return moment.strftime("%Y-%m-%d %H:%M:%S UTC" if moment.second else "%Y-%m-%d %H:%M UTC")
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from markets.errors import InputError, RunError
 from markets.nyiso.archive import Archive, write_whole
 from markets.readers.loading import NoSuchNodeError, load
-from markets.readers.timeseries import find_times, find_value_column, read_column
+from markets.readers.timeseries import read_loaded
 from markets.series import TimeSeries
 from markets.sources import Source
 
@@ -119,9 +119,8 @@ def _midnight_s(day: date) -> int:
 def _read_month(path: Path, node: str, step_s: int) -> tuple[TimeSeries, str]:
     source = Source(path=path, node=node, missing=(), duplicates="last")
     try:
-        loaded, times = find_times(load(source), source)
-        column = find_value_column(loaded, times.columns, source, "price")
-        series = read_column(loaded, times, column, source, "price", None, None).series
+        loaded = load(source)
+        series = read_loaded(loaded, source, "price")
     except NoSuchNodeError:
         raise
     except InputError as error:

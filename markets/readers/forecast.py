@@ -7,14 +7,14 @@ from markets.errors import InputError
 from markets.readers.cells import usual_kind
 from markets.readers.grid import merge_duplicates
 from markets.readers.loading import Loaded, load
-from markets.readers.placing import HOUR_S, place
+from markets.readers.placing import most_common_s, place, usual_step_s
 from markets.readers.stamps import Stamps, parse_clocks, parse_stamps
 from markets.readers.table import Table, key, listing
 from markets.readers.times import ISSUE, named_column, read_times, stamp_columns
 from markets.readers.timeseries import find_value_column
 from markets.readers.values import check_power, read_values
 from markets.readers.zones import both_readings, find_stamp_zone, zone_named_in
-from markets.series import DAY_S
+from markets.series import DAY_S, HOUR_S
 from markets.sources import Quantity, Source
 
 
@@ -44,7 +44,7 @@ def read_forecast(
         to_mw = HOUR_S / step_s if read.per_interval else 1.0
         check_power(table, column, read.values * to_mw, capacity_mw)
         values = np.maximum(values * to_mw, 0)
-    time_s = placed.utc_s[rows] - {"start": 0, "middle": step_s // 2, "end": step_s}[placed.marks]
+    time_s = placed.starts_s(rows, step_s)
     if (issued_s[rows] > time_s).mean() > 0.9:
         raise InputError(
             f"{table.name}: the values were issued after the times they are for. "
@@ -105,6 +105,4 @@ def _add_issue_clock(table: Table, date_column: int, dates: Stamps) -> Stamps:
 def _step_s(issued_s: np.ndarray, time_s: np.ndarray, source: Source) -> int | None:
     if source.step_minutes:
         return round(source.step_minutes * 60)
-    steps_s = np.diff(time_s)[np.diff(issued_s) == 0]
-    sizes_s, counts = np.unique(steps_s if len(steps_s) else np.diff(np.unique(time_s)), return_counts=True)
-    return int(sizes_s[counts.argmax()]) if len(sizes_s) else None
+    return most_common_s(np.diff(time_s)[np.diff(issued_s) == 0]) or usual_step_s(time_s)

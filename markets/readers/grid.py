@@ -6,9 +6,9 @@ import pyarrow as pa
 from markets.errors import InputError
 from markets.readers import limits
 from markets.readers.cells import kind_of
-from markets.readers.placing import HOUR_S, Placed, usual_step_s
+from markets.readers.placing import Placed, usual_step_s
 from markets.readers.table import Table, quote
-from markets.series import format_step, format_time
+from markets.series import HOUR_S, format_step, format_time
 from markets.sources import Source
 
 _SUSTAINED_ROWS = 20
@@ -70,16 +70,16 @@ def regularise(
 
     lengths_s = _lengths_s(times_s, usual_s, placed, uneven=bool(asked_s or placed.dispatch_step_s))
     sustained_s = _sustained_steps_s(times_s, placed.marks)
-    if ((sustained_s > 0) & (sustained_s != usual_s)).any():
-        row = rows[((sustained_s > 0) & (sustained_s != usual_s)).argmax()]
+    if (other_step := (sustained_s > 0) & (sustained_s != usual_s)).any():
+        row = rows[other_step.argmax()]
         if placed.dispatch_step_s:
             raise InputError(f"{table.place(row)}: hourly and 5-minute prices are mixed. Narrow path to one.")
         lengths_s = np.where(sustained_s > 0, sustained_s, lengths_s)
-        lengths_s = _without_overlap(times_s, lengths_s, placed.marks)
+        lengths_s = _without_overlap(times_s, lengths_s, sustained_s, placed.marks)
         usual_s = int(np.gcd.reduce(np.append(sustained_s, usual_s)))
         table.notices.append(f"{table.place(row)}: the step changes; longer rows are held for their length")
     step_s = asked_s or usual_s
-    starts_s = times_s - {"start": 0, "middle": lengths_s // 2, "end": lengths_s}[placed.marks]
+    starts_s = placed.starts_s(rows, lengths_s)
     if per_interval:
         values = values * (HOUR_S / lengths_s)
     if not (known := ~np.isnan(values)).any():
@@ -131,10 +131,11 @@ def _lengths_s(times_s: np.ndarray, usual_s: int, placed: Placed, uneven: bool) 
     return np.where(room_s < 1.9 * usual_s, room_s, usual_s)  # room for two rows means that one is missing
 
 
-def _without_overlap(times_s: np.ndarray, lengths_s: np.ndarray, marks: str) -> np.ndarray:
+def _without_overlap(
+    times_s: np.ndarray, lengths_s: np.ndarray, sustained_s: np.ndarray, marks: str
+) -> np.ndarray:
     """Rows outside a sustained run take the length of the run before them, as far as there is room."""
     room_s = _room_s(times_s, marks, 0)
-    sustained_s = _sustained_steps_s(times_s, marks)
     runs = np.flatnonzero(sustained_s)
     before = runs[np.maximum(np.searchsorted(runs, np.arange(len(times_s)), "right") - 1, 0)]
     return np.where(room_s > 0, np.minimum(lengths_s[before], room_s), lengths_s[before])

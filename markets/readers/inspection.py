@@ -1,6 +1,6 @@
 """An account of how a file is understood, in plain values that JSON can hold."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from markets.readers.table import key
 from markets.readers.times import ISSUE, NoTimesError, Times, stamp_columns
 from markets.readers.timeseries import find_times, find_value_column, read_column
 from markets.readers.zones import NoZoneError
-from markets.series import DAY_S
+from markets.series import DAY_S, as_datetime
 from markets.sources import Source
 
 _MAX_SERIES = 20
@@ -40,8 +40,7 @@ def inspect_source(
         "nodes": loaded.nodes,
         "node": loaded.node,
     }
-    issues = [n for n in stamp_columns(table) if ISSUE.search(key(table.names[n]))]
-    issues = [n for n in issues if len(stamp_columns(table)) > 1 and _marks_forecast(loaded, n)]
+    issues = _issue_columns(loaded)
     try:
         loaded, times = find_times(loaded, source, exclude=issues[0] if issues else None)
     except NoTimesError as error:
@@ -77,9 +76,12 @@ def inspect_source(
     return account | {"series": entries, "notices": list(dict.fromkeys(notices))}
 
 
-def _marks_forecast(loaded: Loaded, issue: int) -> bool:
+def _issue_columns(loaded: Loaded) -> list[int]:
     """A time of publication beside market prices does not make them a forecast."""
-    return loaded.publisher.quantity is None and "publi" not in key(loaded.table.names[issue])
+    names = {n: key(loaded.table.names[n]) for n in stamp_columns(loaded.table)}
+    if loaded.publisher.quantity or len(names) < 2:
+        return []
+    return [n for n, name in names.items() if ISSUE.search(name) and "publi" not in name]
 
 
 def _guess_quantity(loaded: Loaded, times: Times, source: Source) -> str:
@@ -102,7 +104,7 @@ def _guess_quantity(loaded: Loaded, times: Times, source: Source) -> str:
 
 
 def _iso(time_s: int) -> str:
-    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=int(time_s))).isoformat()
+    return as_datetime(time_s).isoformat()
 
 
 def _range(values: np.ndarray, quantity: str, currency: str | None) -> dict[str, Any]:

@@ -13,10 +13,8 @@ from markets.readers.stamps import OFFSETS_H
 from markets.readers.table import Table, distinct
 from markets.readers.times import Times
 from markets.readers.zones import ZONE_COLUMNS, Zone, both_readings, find_stamp_zone, second_pass_rows
-from markets.series import DAY_S
+from markets.series import DAY_S, HOUR_S, as_datetime
 from markets.sources import Source
-
-HOUR_S = 3600
 
 
 @dataclass(frozen=True)
@@ -30,11 +28,19 @@ class Placed:
     """None where every stamp has its own offset."""
     dispatch_step_s: int | None = None
 
+    def starts_s(self, rows: np.ndarray, lengths_s: np.ndarray | int) -> np.ndarray:
+        """When the intervals of these rows begin."""
+        return self.utc_s[rows] - {"start": 0, "middle": lengths_s // 2, "end": lengths_s}[self.marks]
+
 
 def usual_step_s(seconds: np.ndarray) -> int | None:
     """The most common distance between neighbouring times."""
     steps_s = np.diff(np.sort(seconds, kind="stable"))
-    sizes_s, counts = np.unique(steps_s[steps_s > 0], return_counts=True)
+    return most_common_s(steps_s[steps_s > 0])
+
+
+def most_common_s(steps_s: np.ndarray) -> int | None:
+    sizes_s, counts = np.unique(steps_s, return_counts=True)
     return int(sizes_s[counts.argmax()]) if len(sizes_s) else None
 
 
@@ -97,7 +103,7 @@ def place(
 
 
 def _standard_time(clock: tzinfo, wall_s: int) -> tzinfo:
-    year = (datetime(1970, 1, 1) + timedelta(seconds=wall_s)).year
+    year = as_datetime(wall_s).year
     return timezone(min(clock.utcoffset(datetime(year, month, 1)) or timedelta() for month in (1, 7)))
 
 

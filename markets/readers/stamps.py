@@ -117,7 +117,7 @@ def _from_text(table: Table, column: int, date_order: str | None, usual_order: s
         if pc.any(pc.match_substring_regex(pa.array(examples, pa.string()), pattern)).as_py():
             cells = pc.replace_substring_regex(cells, pattern, replacement)
     dates, clocks = (part.fill_null("") for part in pc.extract_regex(cells, _DATE_AND_CLOCK).flatten())
-    fields, codes = parse_distinct(dates, _date_fields, table, column)
+    fields, codes = _parse_distinct(dates, _date_fields, table, column)
     days = _choose_days(fields, codes, table, column, date_order, usual_order)
     clock = parse_clocks(clocks, table, column)
     _note_winter_label(clocks, days[codes], table)
@@ -139,12 +139,12 @@ def _note_winter_label(clocks: pa.ChunkedArray, days: np.ndarray, table: Table) 
 
 def parse_clocks(cells: pa.ChunkedArray, table: Table, column: int) -> Stamps:
     """Times of day, as seconds after midnight."""
-    clocks, codes = parse_distinct(cells, _clock, table, column)
+    clocks, codes = _parse_distinct(cells, _clock, table, column)
     seconds, absolute, shown_s = map(np.array, zip(*clocks, strict=True))
     return Stamps(seconds[codes], absolute[codes], bool(shown_s.max() == DAY_S and shown_s.min() > 0))
 
 
-def parse_distinct(
+def _parse_distinct(
     cells: pa.ChunkedArray, parse: Callable[[str], _T | None], table: Table, column: int
 ) -> tuple[list[_T], np.ndarray]:
     """Each different cell parsed once, and the position of each row's among them."""

@@ -9,12 +9,12 @@ from markets.errors import InputError
 from markets.readers.columns import choose_column
 from markets.readers.grid import regularise
 from markets.readers.loading import Loaded, load
-from markets.readers.placing import HOUR_S, Placed, place, usual_step_s
+from markets.readers.placing import Placed, place, usual_step_s
 from markets.readers.sam import count_through_year, name_by_height
 from markets.readers.times import Times, read_times
 from markets.readers.units import NOUNS
 from markets.readers.values import check_power, read_values
-from markets.series import TimeSeries
+from markets.series import HOUR_S, TimeSeries
 from markets.sources import Quantity, Source
 
 
@@ -32,7 +32,17 @@ def read_series(
     `timezone` is the last resort for stamps that have no offset and whose file names no zone.
     `capacity_mw` scales power given as a share of capacity, and catches power in the wrong unit.
     """
-    loaded, times = find_times(load(source), source)
+    return read_loaded(load(source), source, quantity, timezone, capacity_mw)
+
+
+def read_loaded(
+    loaded: Loaded,
+    source: Source,
+    quantity: Quantity,
+    timezone: str | None = None,
+    capacity_mw: float | None = None,
+) -> TimeSeries:
+    loaded, times = find_times(loaded, source)
     column = find_value_column(loaded, times.columns, source, quantity)
     return read_column(loaded, times, column, source, quantity, timezone, capacity_mw).series
 

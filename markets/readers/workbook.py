@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Any
 
 from markets.errors import InputError
-from markets.readers.layout import HEAD_ROWS, Layout, NoTableError, find_layout, gather, tidy
+from markets.readers.layout import HEAD_ROWS, NoTableError, find_layout, gather, tidy
 from markets.readers.table import Table, key, listing, quote
 from markets.sources import Source
 
@@ -54,7 +54,7 @@ def _read_sheet(name: str, sheet: Any) -> Table:
     sheet.reset_dimensions()  # some writers declare a wrong size, which would cut the data short
     rows: Iterator[list[str]] = ([_text(cell) for cell in row] for row in sheet.iter_rows(values_only=True))
     head = list(islice(rows, HEAD_ROWS))
-    layout: Layout = find_layout(head, name)
+    layout = find_layout(head, name)
     body = enumerate(chain(head[layout.body_start :], rows), layout.body_start + 1)
     columns, numbers = gather(body, layout, name, [])
     return tidy(Table(name, layout.names, columns, numbers, (name,), (layout.preamble,), "xlsx"), layout)

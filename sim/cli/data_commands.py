@@ -4,12 +4,15 @@ from dataclasses import asdict
 from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from sim.cli import console
 from sim.cli.options import AsJson, changes_from
+
+if TYPE_CHECKING:
+    from markets.sources import Source
 
 fetch_app = typer.Typer(help="Download prices from a market operator.", no_args_is_help=True)
 
@@ -57,7 +60,7 @@ def inspect(
         console.show("\n".join(_account_lines(account, node is not None)))
 
 
-def _source(keys: dict[str, Any], settings: list[str]) -> Any:
+def _source(keys: dict[str, Any], settings: list[str]) -> "Source":
     from pydantic import ValidationError
 
     from markets.errors import InputError
