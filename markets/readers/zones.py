@@ -115,6 +115,11 @@ def find_stamp_zone(
             table.note(f"the file's stamps are in {name}, so timezone = {source.timezone!r} is not used")
             return Zone(name, origin)
         table.note(f"stamps read in {source.timezone}, as timezone says, although the file implies {name}")
+    if (given := source.timezone or (None if name else scenario_zone)) in ("EST", "MST"):
+        table.note(
+            f"{given} has no daylight saving; if the file's clock has, set timezone to a name such as "
+            '"America/New_York"'
+        )
     if source.timezone:
         return Zone(source.timezone, "key")
     if name:

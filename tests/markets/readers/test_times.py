@@ -122,3 +122,9 @@ def test_hours_followed_by_quarter_hours(read):
     series = read(text)
     assert series.step_s == 900
     assert series.values.tolist() == [*np.repeat(range(24), 4), *range(96)]
+
+
+def test_est_is_a_fixed_offset_and_says_so(read):
+    series = read("time,price\n2024-07-01 00:00,1\n2024-07-01 01:00,2\n", timezone="EST")
+    assert series.start_s == epoch_s("2024-07-01T05:00Z")
+    assert "EST has no daylight saving" in " ".join(series.notices)
