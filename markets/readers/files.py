@@ -24,7 +24,12 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, Ru
 
 def read_text(path: str | Path) -> str:
     """The text of a small file in any usual encoding, with no byte-order mark and "\\n" line ends."""
-    return decode(_read_bytes(Path(path), limits.MAX_TEXT_BYTES), str(path))[0]
+    return read_text_and_guess(Path(path))[0]
+
+
+def read_text_and_guess(path: Path) -> tuple[str, str | None]:
+    """The text, and the code page if one had to be guessed."""
+    return decode(_read_bytes(path, limits.MAX_TEXT_BYTES), str(path))
 
 
 def read_files(path: Path) -> Iterator[tuple[str, bytes]]:

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,8 @@ _TOML_HINTS = {
     r"^\s*```": "Remove the lines of backticks.",
     r"[\u201c\u201d\u201e\u2018\u2019]": "Replace curly quotes with straight ones.",
     r"\\": "Write Windows paths in 'single quotes' or with forward slashes.",
+    r"\{[^}]*$": "Keep a table in braces on one line.",
+    r"=\s*\d+[-/.]\d+[-/.]\d": "Write dates like 2013-07-01.",
     r"=\s*-?\d+,\d": "Write numbers with a decimal point and no thousands mark.",
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
     r"=\s*(?!true|false)[^\W\d]": "Put text in quotes.",
@@ -35,20 +38,29 @@ _TOML_HINTS = {
 
 
 def read_toml(path: Path) -> Tables:
-    from markets.readers.files import read_text
+    from markets.readers.files import read_text_and_guess
 
-    tables = _parse_toml(read_text(path), path)
+    text, guessed = read_text_and_guess(path)
 
     def anchor(value: Any) -> Any:
         if not isinstance(value, str) or value == SYNTHETIC:
             return value
-        if not value.isprintable():
+        if re.search(r"[\x00-\x1f]", value):
             raise InputError(
                 f"{path}: write the Windows path {value!r} in 'single quotes' or with forward slashes"
             )
-        return os.path.normpath(path.parent.absolute() / Path(value.replace("\\", "/")).expanduser())
+        written = os.path.normpath(path.parent.absolute() / Path(value.replace("\\", "/")).expanduser())
+        # macOS may store an accent apart from its letter, which looks the same but is another name elsewhere.
+        spellings = (written, *(unicodedata.normalize(form, written) for form in ("NFC", "NFD")))
+        found = next(filter(os.path.lexists, spellings), None)
+        if guessed and not (found or value.isascii() or re.search(r"[*?[]", value)):
+            raise InputError(
+                f"{path} is not UTF-8. Read as {guessed} it names {value!r}, which does not exist. "
+                "Save the scenario as UTF-8."
+            )
+        return found or written
 
-    return _with_paths(tables, anchor)
+    return _with_paths(_parse_toml(text, path), anchor)
 
 
 def _parse_toml(text: str, path: Path) -> Tables:
@@ -78,11 +90,20 @@ def with_paths_found(tables: Tables, folder: Path) -> Tables:
 
 def _with_paths(tables: Tables, change: Callable[[Any], Any]) -> Tables:
     for key in (*SERIES_KEYS, *LOSS_KEYS, "wind.power_curve", *(f"{key}.file" for key in FORECAST_KEYS)):
-        tables = _mapped(_mapped(tables, key, change), f"{key}.path", change)
+        tables = _with_path(_with_path(tables, key, change), f"{key}.path", change)
     for key in FORECAST_KEYS:
         tables = _mapped(tables, key, lambda value: change(value) if Path(str(value)).suffix else value)
-        tables = _mapped(tables, f"{key}.path", change)
+        tables = _with_path(tables, f"{key}.path", change)
     return tables
+
+
+def _with_path(tables: Tables, key: str, change: Callable[[Any], Any]) -> Tables:
+    def checked(value: Any) -> Any:
+        if isinstance(value, str) and not value.strip():  # it would stand for every file in the folder
+            raise InputError(f"{key} is empty. Give the path of a file, or remove the key.")
+        return change(value)
+
+    return _mapped(tables, key, checked)
 
 
 def parse_value(text: str) -> Any:
