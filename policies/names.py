@@ -38,6 +38,8 @@ def find_policy(name: str, folder: Path | None = None) -> type[Policy]:
     sys.path.extend(str(each) for each in (folder, Path.cwd()) if each and str(each) not in sys.path)
     try:
         found: object = importlib.import_module(module_name)
+        if folder:
+            _check_not_shadowed(module_name, folder)
         for part in class_name.split("."):
             found = getattr(found, part)
     except Exception as error:
@@ -45,3 +47,11 @@ def find_policy(name: str, folder: Path | None = None) -> type[Policy]:
     if not (isinstance(found, type) and issubclass(found, Policy)) or found.__abstractmethods__:
         raise InputError(f"{name!r} must be a subclass of policies.Policy with a plan method")
     return found
+
+
+def _check_not_shadowed(module_name: str, folder: Path) -> None:
+    """Python keeps one module of each name, so another scenario's policy would run in this one's place."""
+    beside = folder.joinpath(*module_name.split(".")).with_suffix(".py")
+    loaded = getattr(sys.modules[module_name], "__file__", None)
+    if beside.is_file() and loaded and Path(loaded).resolve() != beside.resolve():
+        raise ImportError(f"{loaded} has the same name as {beside}; rename one of them")

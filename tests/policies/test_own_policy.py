@@ -1,5 +1,6 @@
 """A user's own policy class."""
 
+import shutil
 import sys
 
 import pytest
@@ -30,6 +31,10 @@ def test_it_is_found_beside_the_scenario_file(tmp_path, monkeypatch):
     )
     run = simulate(Scenario.from_toml(tmp_path / "site.toml"))
     assert (run.summary["policy"], run.settings["policy"]["depth"]) == ("beside:Resting", 3)
+
+    other = shutil.copytree(tmp_path, tmp_path / "other")
+    with pytest.raises(InputError, match="has the same name as"):
+        Scenario.from_toml(other / "site.toml")
 
 
 def test_what_the_battery_cannot_do_is_neither_bid_nor_paid():

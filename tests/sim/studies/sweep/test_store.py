@@ -72,11 +72,11 @@ def test_changed_data_is_refused(site, ran):
 
 def test_a_changed_policy_is_refused(site, ran):
     code = "from policies import RollingHorizon\nclass Mine(RollingHorizon):\n    pass\n"
-    Path("edited_policy.py").write_text(code)
-    resumed(site, changes={"policy.name": "edited_policy:Mine"})
-    Path("edited_policy.py").write_text(code.replace("pass", "horizon_hours: int = 48"))
+    Path("swept_policy.py").write_text(code)
+    resumed(site, changes={"policy.name": "swept_policy:Mine"})
+    Path("swept_policy.py").write_text(code.replace("pass", "horizon_hours: int = 48"))
     with pytest.raises(InputError, match="the code of the policy changed"):
-        resumed(site, changes={"policy.name": "edited_policy:Mine"})
+        resumed(site, changes={"policy.name": "swept_policy:Mine"})
 
 
 def test_two_sweeps_cannot_write_one_file(site):
