@@ -13,7 +13,7 @@ class Finance(Spec):
     discount_rate: float = Field(0.07, ge=0, le=1)
     """The yearly interest rate."""
     battery_years: int = Field(10, ge=1, le=100)
-    """Years over which a battery is paid off."""
+    """Years over which a battery is paid off. With `[lifetime]`, its `years` count instead."""
     cable_years: int = Field(20, ge=1, le=100)
     """Years over which the cable is paid off."""
     offshore_premium: float = Field(0.2, ge=0)

@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator
 
-from battery.spec import COST_KEYS, Battery
+import numpy as np
+
+from battery.spec import COST_KEYS, DAYS_PER_YEAR, Battery
+from markets.capacity import CapacityRules
+from markets.errors import InputError
 from markets.forecasts.spec import ORACLES
+from policies.base import Policy
 from sim.engine.site import Site
 from sim.scenario.schema import Scenario
-from sim.scenario.tables import Batteries
+from sim.scenario.tables import Batteries, Cable
 
 # Real-time markets publish a price this often. A mean over longer is not known until its end.
 REAL_TIME_MINUTES = 5
+# Prices per kW-month lie below this, and prices per MW-day seldom do.
+LOW_CAPACITY_PRICE = 25.0
 
 
 def notices_about(site: Site) -> Iterator[str]:
@@ -18,6 +25,8 @@ def notices_about(site: Site) -> Iterator[str]:
     if site.inputs.is_synthetic:
         yield "This run uses synthetic data, so its figures describe no real market or site"
     yield from site.inputs.notices
+    yield from _late_forecasts(site)
+    yield from _idle_keys(scenario)
     if policy.has_hindsight:
         if policy.wear not in ("calendar", "adaptive"):
             yield f"Perfect foresight with wear = {policy.wear!r} does not aim at the best net revenue"
@@ -29,7 +38,7 @@ def notices_about(site: Site) -> Iterator[str]:
         )
         yield f"{key} = {forecast.name!r} is an oracle: it is made from values that were not yet published"
     elif site.batteries and (policy.replan_minutes or not policy.bid):
-        yield from _known_prices(site)
+        yield from known_prices(site.inputs.real_time is not None, site.calendar.step_s // 60)
     if site.inputs.currency not in (None, "USD") and (keys := _default_costs(scenario)):
         yield (
             f"Prices are in {site.inputs.currency}, but {', '.join(keys)} kept the default, which is in "
@@ -48,16 +57,68 @@ def notices_about(site: Site) -> Iterator[str]:
             yield f"The capacity market credits {credit_mw:.2f} MW offshore, more than the cable can carry"
 
 
-def _known_prices(site: Site) -> Iterator[str]:
+def dropped_keys(old: Policy, new: object) -> Iterator[str]:
+    """A policy object replaces the whole table, which can quietly bring back the oracle."""
+    if isinstance(new, Policy) and not new.has_hindsight:
+        unset = (old.model_fields_set - new.model_fields_set) & set(Policy.model_fields)
+        if keys := sorted(key for key in unset if getattr(old, key) != getattr(new, key)):
+            yield (
+                f"{type(new).__name__} replaces the scenario's whole [policy], so its own defaults apply "
+                f"to {', '.join(keys)}"
+            )
+
+
+def known_prices(has_real_time: bool, minutes: int) -> Iterator[str]:
     """Trading within the day can flatter a forecast, because the price is then already known."""
-    minutes = site.calendar.step_s // 60
-    if site.inputs.real_time is None:
+    if not has_real_time:
         yield (
             "With no market.real_time, trades within the day settle at day-ahead prices that are already "
             "published, so forecast error costs less than it would"
         )
     elif minutes > REAL_TIME_MINUTES:
         yield f"Each {minutes}-minute real-time price is taken to be known when its interval begins"
+
+
+def _late_forecasts(site: Site) -> Iterator[str]:
+    """How much of what is bid falls back on persistence. A file that is never used is an error."""
+    calendar, inputs, policy = site.calendar, site.inputs, site.scenario.policy
+    key = "prices_published" if policy.prices_known else "bids_close"
+    clock = getattr(site.scenario.market, key)
+    for name, issues in inputs.forecasts.items():
+        if name == "price" and policy.prices_known:
+            continue
+        at_midnight = policy.forecast.name == "actual" and not policy.prices_known
+        decided = [
+            calendar.day_starts[day] if at_midnight else calendar.interval_at(day - 1, clock)
+            for day in range(calendar.days)
+        ]
+        moments = np.arange(calendar.intervals), np.array(decided)[calendar.day_of]
+        time_s, decided_s = (calendar.start_s + calendar.step_s * each[inputs.first :] for each in moments)
+        late = issues.earliest_issue_s(time_s) > decided_s
+        deadline = "midnight" if at_midnight else f"market.{key} ({clock:%H:%M} the day before)"
+        text = f"{late.sum():,} of {len(late):,} intervals have no {name} forecast issued by {deadline}"
+        if late.all() and not policy.replan_minutes and policy.bid:
+            raise InputError(
+                f"{text}, so the file would not be used; check its times of issue and their zone"
+            )
+        if late.any():
+            yield f"{text}, so persistence stood in at their bids"
+
+
+def _idle_keys(scenario: Scenario) -> Iterator[str]:
+    """Keys that were given, but do less than they seem to."""
+    price = scenario.market.capacity
+    if scenario.wind is None and "offshore" not in scenario.batteries and scenario.cable != Cable():
+        yield "[cable] does nothing here: it carries only wind and the offshore battery"
+    if price is None and scenario.capacity != CapacityRules():
+        yield "[capacity] does nothing without a price in market.capacity"
+    if isinstance(price, float) and 0 < price < LOW_CAPACITY_PRICE:
+        yield (
+            f"market.capacity = {price:g} is per MW-day. If it is per kW-month, give "
+            f"{price * 12_000 / DAYS_PER_YEAR:.1f}"
+        )
+    if scenario.timezone in ("EST", "MST"):
+        yield f"timezone = {scenario.timezone!r} has no summer time, unlike most markets' days"
 
 
 def _default_costs(scenario: Scenario) -> list[str]:

@@ -4,6 +4,7 @@ import logging
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -19,13 +20,13 @@ from sim.engine.loop import run_days
 from sim.engine.site import Site, given_cable_mw
 from sim.files import locked
 from sim.inputs import Inputs, read_inputs
-from sim.notices import notices_about
+from sim.notices import dropped_keys, notices_about
 from sim.results.checkpoints import Checkpoints, code_of, fingerprint
 from sim.results.hdf5 import Record, package_versions, write_record
 from sim.results.run import Run, check_result_target
 from sim.results.summary import summarise
 from sim.results.tables import tabulate
-from sim.scenario.schema import Scenario
+from sim.scenario.schema import Scenario, check_is_scenario
 
 Progress = Callable[[int, int], None]
 log = logging.getLogger("windbank")
@@ -53,11 +54,14 @@ def simulate(
     With `out` the result is written there, and a broken run can be continued with `resume`. `progress` is
     called with the days done and the days in all. Notices go to the "windbank" logger and the summary.
     """
+    check_is_scenario(scenario)
     if resume and out is None:
         raise InputError("resume needs out, the result file of the broken run")
     changes = {"policy": policy, "solver.name": solver}
+    dropped = tuple(dropped_keys(scenario.policy, policy))
     scenario = scenario.updated({key: value for key, value in changes.items() if value is not None})
-    site = prepare(scenario, read_inputs(scenario))
+    inputs = read_inputs(scenario)
+    site = prepare(scenario, replace(inputs, notices=inputs.notices + dropped))
     return run_site(site, Watcher(progress=progress), None if out is None else Path(out), resume)
 
 

@@ -20,13 +20,21 @@ class Issues(NamedTuple):
     values: Floats
     step_s: int
 
+    def earliest_issue_s(self, time_s: Integers) -> Floats:
+        """When each of these moments was first forecast, or infinity if it never was."""
+        row_s = time_s - (time_s - self.time_s[0]) % self.step_s
+        rows = np.searchsorted(self.time_s, row_s).clip(max=len(self.time_s) - 1)
+        return np.where(self.time_s[rows] == row_s, self.issued_s[rows], np.inf)
+
 
 class Issued(Forecaster):
     """The latest issue for each interval. Where there is none, persistence stands in, with a notice."""
 
     def __init__(self, issues: Issues, name: str, notify: Callable[[str], None]) -> None:
         self._issues, self._notify = issues, notify
-        self._notice = f"{name}: some intervals had no forecast issued in time, so persistence stood in"
+        self._notice = (
+            f"{name}: where none was issued in time, if only for the look-ahead, persistence stood in"
+        )
 
     def predict(self, feed: Feed, now: int, stop: int) -> Floats:
         calendar, (time_s, issued_s, values, step_s) = feed.calendar, self._issues

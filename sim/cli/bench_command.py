@@ -59,7 +59,7 @@ def bench(
         raise InputError(f"--csv and --report are both {csv}")
     with console.working("Windows") as progress:
         result = run_benchmark(
-            options.load_scenario(scenario, settings),
+            options.load_scenario(scenario, options.changes_from(settings), csv, report),
             solvers=None if solvers is None else _words(solvers),
             formulations=_words(formulations),
             windows=windows,

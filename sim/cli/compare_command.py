@@ -40,7 +40,7 @@ def compare(
     if not all(each.isdecimal() for each in hours):
         raise InputError(f'--horizons {horizons!r}: give whole hours, such as 24,48,72, or "none"')
     with console.working("Policies") as progress:
-        loaded = options.load_scenario(scenario, settings, solver)
+        loaded = options.load_scenario(scenario, options.changes_from(settings, solver), csv, report)
         policies = {text: _policy_keys(text) for text in policy or []}
         result = run_comparison(
             loaded, policies, horizons_hours=[int(each) for each in hours], progress=progress
@@ -67,7 +67,9 @@ def _policy_keys(text: str) -> dict[str, Any]:
 
 def _describe(result: "Comparison") -> str:
     summary, table = result.summary, result.table
-    rows = [("Policy", "Net revenue", "Of perfect", "Cycles", "Fade", "Gap", "95% interval")]
+    rows: list[tuple[str, ...]] = [
+        ("Policy", "Net revenue", "Of perfect", "Cycles", "Fade", "Gap", "95% interval")
+    ]
     for label, row in table.iterrows():
         figures = (
             number(row.battery_net),
@@ -77,13 +79,20 @@ def _describe(result: "Comparison") -> str:
         )
         gap = (number(row.gap), _interval(row.gap_low, row.gap_high)) if row.gap else ("", "")
         rows.append((f"{label}{' *' if row.oracle else ''}", *figures, *gap))
+    if table.battery_capacity_revenue.any():
+        capacity = ["Capacity revenue, on top", *map(number, table.battery_capacity_revenue)]
+        rows = [(*row, cell) for row, cell in zip(rows, capacity, strict=True)]
+    limit = f"No policy can exceed {number(summary['battery_net_bound'])}"
+    if "one_market_bound" in summary:
+        limit += ", even by bidding what it does not deliver, or "
+        limit += f"{number(summary['one_market_bound'])} in one market"
     parts = [("Policy", *(name.replace("_", " ").capitalize() for name in result.gaps))]
     parts += [(str(label), *map(number, row)) for label, row in result.gaps.iterrows() if row.any()]
     blocks = [
         f"{summary['start']} to {summary['end']}{', synthetic data' if summary['synthetic'] else ''}. "
         f"Ageing: {summary['ageing']}. Money is in {summary['currency'] or 'the currency of the prices'}.",
         columns(rows),
-        f"* uses an oracle. No policy can exceed {number(summary['battery_net_bound'])}.",
+        f"* uses an oracle. {limit}.",
         "The gap to perfect foresight, split in this order:",
         columns(parts),
     ]

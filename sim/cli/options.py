@@ -43,12 +43,19 @@ def changes_from(settings: list[str] | None, solver: SolverName | None = None) -
     return parse_settings(settings or []) | ({"solver.name": solver.value} if solver else {})
 
 
-def load_scenario(
-    file: Path | None, settings: list[str] | None, solver: SolverName | None = None
-) -> "Scenario":
+def load_scenario(file: Path | None, changes: dict[str, Any], *outputs: Path | None) -> "Scenario":
+    """It refuses `outputs` that would replace the scenario's own files."""
+    from markets.errors import InputError
+    from sim.results.export import check_not_an_input
+    from sim.results.hdf5 import is_hdf5
     from sim.scenario.schema import EXAMPLE, Scenario
 
-    return Scenario.from_toml(file or EXAMPLE, changes_from(settings, solver))
+    if file and is_hdf5(file):
+        raise InputError(f"{file} is a result file, but this command needs the scenario's TOML file")
+    scenario = Scenario.from_toml(file or EXAMPLE, changes)
+    for output in filter(None, outputs):
+        check_not_an_input(output, {"path": file, **scenario.resolved()})
+    return scenario
 
 
 def check_outputs(*paths: Path | None) -> None:

@@ -45,10 +45,11 @@ def run(
 
     options.check_outputs(report)
     with console.working("Days") as progress:
+        changes = options.changes_from(settings, solver)
         if scenario and is_hdf5(scenario):
-            loaded, inputs = stored_scenario(scenario, options.changes_from(settings, solver))
+            loaded, inputs = stored_scenario(scenario, changes)
         else:
-            loaded = options.load_scenario(scenario, settings, solver)
+            loaded = options.load_scenario(scenario, changes, report)
             inputs = read_inputs(loaded)
         site = prepare(loaded, inputs)
         # Chosen last, so that no other run can finish under the same name in the meantime.
@@ -88,11 +89,13 @@ def report(
     ] = None,
 ) -> None:
     """Write a result as one HTML page that works offline."""
+    from sim.results.export import check_not_an_input
     from sim.results.run import Run
 
     result = Run.load(file)
     out = out or file.with_suffix(".html")
     options.check_outputs(out)
+    check_not_an_input(out, result.settings)
     result.report(out)
     console.say(f"Wrote {out}")
 

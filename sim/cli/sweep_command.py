@@ -12,7 +12,9 @@ from sim.cli import console, options
 from sim.cli.console import columns, number
 
 if TYPE_CHECKING:
+    from sim.scenario.schema import Scenario
     from sim.studies.sweep import Sweep
+    from sim.studies.sweep.planning import Build
 
 MOST_ROWS_SHOWN = 60
 _SHOWN = {
@@ -59,6 +61,8 @@ def sweep(
     """Run a scenario over every combination of values and seeds. Given a sweep's file instead, show it."""
     from sim.results.export import write_csv
     from sim.studies.sweep import Sweep
+    from sim.studies.sweep.grid import Grid
+    from sim.studies.sweep.study import run_grid
 
     stored = scenario if scenario and _is_sweep_file(scenario) else None
     if stored and any((vary, seeds, settings, solver, workers, scheduler, out, resume)):
@@ -70,10 +74,15 @@ def sweep(
         for notice in result.notices:
             console.say(f"Note: {notice}")
     else:
-        changes = options.changes_from(settings, solver)
-        result = _run(
-            scenario, changes, _parse_vary(vary or []), _parse_seeds(seeds), workers, scheduler, out, resume
-        )
+        changes, varied = options.changes_from(settings, solver), _parse_vary(vary or [])
+        build = _builder(scenario, changes, varied, csv, cases_csv, report)
+        with console.working("Cases") as progress:
+            try:
+                grid = Grid.checked(varied, _parse_seeds(seeds))
+                result = run_grid(build, grid, workers, scheduler, out, resume, progress)
+            except KeyboardInterrupt:
+                console.say("Stopped. Add --resume to the same command to continue.")
+                raise typer.Exit(130) from None
     if as_json:
         console.show_json(result.summary | {"out": str(out)})
     else:
@@ -92,34 +101,18 @@ def sweep(
         raise typer.Exit(1)
 
 
-def _run(
-    file: Path | None,
-    changes: dict[str, Any],
-    vary: dict[str, list[Any]],
-    seeds: int | list[int] | None,
-    workers: int | None,
-    scheduler: str | None,
-    out: Path,
-    resume: bool,
-) -> "Sweep":
-    from sim.scenario.schema import EXAMPLE, Scenario
-    from sim.studies.sweep.grid import Grid
-    from sim.studies.sweep.study import run_grid
-
+def _builder(
+    file: Path | None, changes: dict[str, Any], vary: dict[str, list[Any]], *outputs: Path | None
+) -> "Build":
     if both := [key for key in changes for varied in vary if f"{key}.".startswith(f"{varied}.")]:
         raise InputError(f"{both[0]} is set, but --vary would replace it; give only one of them")
 
-    def build(varied: Any) -> Scenario:
+    def build(varied: Any) -> "Scenario":
         """Just as `windbank run` would with --set, so that it can repeat any case."""
         name_first = {key: varied[key] for key in varied if key == "policy.name" and "policy" not in changes}
-        return Scenario.from_toml(file or EXAMPLE, name_first | changes | dict(varied))
+        return options.load_scenario(file, name_first | changes | dict(varied), *outputs)
 
-    with console.working("Cases") as progress:
-        try:
-            return run_grid(build, Grid.checked(vary, seeds), workers, scheduler, out, resume, progress)
-        except KeyboardInterrupt:
-            console.say("Stopped. Add --resume to the same command to continue.")
-            raise typer.Exit(130) from None
+    return build
 
 
 def _parse_vary(texts: list[str]) -> dict[str, list[Any]]:

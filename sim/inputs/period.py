@@ -8,6 +8,7 @@ import numpy as np
 from markets import synthetic
 from markets.errors import InputError
 from markets.series import TimeSeries, format_time
+from markets.sources import find_zone
 from sim.scenario.schema import Scenario
 
 MOST_INTERVALS = 12_000_000
@@ -38,6 +39,16 @@ def choose_period(scenario: Scenario, real: list[TimeSeries], timezone: str) -> 
         )
         raise InputError(f"the series do not overlap for a whole day in {timezone}{asked}: {spans}")
     return start, end
+
+
+def other_zone_notices(prices: TimeSeries, timezone: str) -> list[str]:
+    """A zone left over from another scenario would cut the market's days in the wrong place."""
+    if prices.timezone in (None, "UTC"):
+        return []
+    moment = datetime.fromtimestamp(prices.start_s, ZoneInfo(timezone))
+    if moment.astimezone(find_zone(prices.timezone)).utcoffset() == moment.utcoffset():
+        return []
+    return [f"{prices.name} is on the clock of {prices.timezone}, but market days are those of {timezone}"]
 
 
 def check_size(days: int, step_s: int) -> None:

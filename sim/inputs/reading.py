@@ -17,7 +17,7 @@ from markets.series import TimeSeries
 from markets.sources import Quantity, Source
 from sim.inputs.aligned import Inputs, over_lifetime
 from sim.inputs.farm import cut_out_notices, farm_output_mw
-from sim.inputs.period import check_size, choose_period, whole_days
+from sim.inputs.period import check_size, choose_period, other_zone_notices, whole_days
 from sim.scenario.schema import Scenario
 from sim.scenario.tables import SYNTHETIC
 
@@ -53,6 +53,7 @@ def read_inputs(scenario: Scenario) -> Inputs:
     if timezone is None:
         timezone = "UTC"
         notices.append("No timezone is set, so market days are UTC days")
+    notices += other_zone_notices(series["day_ahead"], timezone)
     start, end = choose_period(
         scenario, [series[name] for name in series if sources[name] != SYNTHETIC], timezone
     )

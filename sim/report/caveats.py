@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from sim.notices import known_prices
 from sim.report.page import Caveat
 from sim.report.wording import counted, number
 from sim.results.run import Run
@@ -40,6 +41,17 @@ def unproved_caveats(runs: Iterable[Run]) -> list[Caveat]:
     return [Caveat("Plans not proved best", text)] if count else []
 
 
+def known_price_caveats(runs: Iterable[Run]) -> list[Caveat]:
+    texts = [
+        text
+        for run in runs
+        if run.summary["sites"] and not run.summary["oracle"]
+        if run.settings["policy"]["replan_minutes"] or not run.settings["policy"]["bid"]
+        for text in known_prices("real_time_price" in run.intervals, run.summary["step_minutes"])
+    ]
+    return [Caveat("Trades at known prices", f"{text}.") for text in dict.fromkeys(texts)]
+
+
 def run_caveats(run: Run) -> list[Caveat]:
     summary, found = run.summary, data_caveats(run)
     if summary["policy"] == "perfect":
@@ -50,4 +62,4 @@ def run_caveats(run: Run) -> list[Caveat]:
     if summary["investment"] and summary["economics"]["years"] < 1:
         text = f"The investment figures are scaled up from {counted(summary['days'], 'day')}."
         found.append(Caveat("Under a year", text))
-    return found + unproved_caveats([run])
+    return found + known_price_caveats([run]) + unproved_caveats([run])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from sim.report import plant
 from sim.report.assumptions import assumptions_section
-from sim.report.caveats import data_caveats, unproved_caveats
+from sim.report.caveats import data_caveats, known_price_caveats, unproved_caveats
 from sim.report.foresight import gap_section, look_ahead_section, marked, ranking_chart
 from sim.report.page import Caveat, Lead, Page, Section, Table, Tile
 from sim.report.wording import MISSING, Money, common_form, counted, number, percent, period, spoken
@@ -22,14 +22,15 @@ _ORACLES = Caveat(
 
 
 def compare_page(comparison: "Comparison") -> Page:
-    perfect = next(iter(comparison.runs.values()))
+    runs = list(comparison.runs.values())
+    perfect = runs[0]
     money = Money(perfect.summary["currency"])
     table = _policies_table(comparison, money)
     return Page(
         "Comparison",
         f"{plant.described(perfect.settings)}, {period(perfect.summary)}",
         _lead(comparison, money),
-        [*data_caveats(perfect), _ORACLES, *unproved_caveats(comparison.runs.values())],
+        [*data_caveats(perfect), _ORACLES, *known_price_caveats(runs), *unproved_caveats(runs)],
         table,
         lambda: [
             Section("Policies", [ranking_chart(comparison, money), table, *_differences(comparison, money)]),

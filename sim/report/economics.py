@@ -67,7 +67,7 @@ def _measures(run: Run) -> Table:
         (f"Break-even cost, before wear and O&M ({unit}/kWh)", number(economics["break_even_per_kwh"])),
         (f"Break-even cost, after wear and O&M ({unit}/kWh)", number(economics["net_break_even_per_kwh"])),
     ]
-    life = counted(run.settings["finance"]["battery_years"], "year")
+    life = investment_years(run)
     caption = f"The break-even cost is the investment whose annuity over {life} the revenue would just pay."
     if economics["net_break_even_per_kwh"] < 0:
         caption += " Below zero, even a free battery would not cover its wear and O&M."

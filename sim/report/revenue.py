@@ -19,6 +19,7 @@ PLANT_COSTS = {
     "cable_investment_cost": "Cable annuity",
     "fixed_om_cost": "Fixed O&M",
     "fade_cost": "Capacity fade",
+    "renewal_cost": "Renewals",
     "vom_cost": "Variable O&M",
 }
 WIND_COSTS_LEFT_OUT = "The wind farm's own investment and running costs are not counted."

@@ -12,10 +12,15 @@ from sim.results.tables import Table
 
 
 def economics(site: Site, days: Table) -> dict[str, Any]:
-    """Revenues and costs over the simulated period. Investments count at their annuity for its length."""
+    """Revenues and costs over the simulated period. Investments count at their annuity for its length.
+
+    As in `investment`, a lifetime pays its batteries off over its own years, and pays renewals, not fade.
+    """
     finance, years = site.scenario.finance, site.calendar.years_from(site.inputs.first_day)
     total = {key: float(values.sum()) for key, values in days.items() if key != "time"}
-    annuities = finance.annuity(finance.battery_years) * years
+    lifetime = site.scenario.lifetime
+    battery_years = lifetime.years if lifetime else finance.battery_years
+    annuities = finance.annuity(battery_years) * years
     revenues = {
         "wind_energy_revenue": total["revenue_without_battery"],
         "wind_capacity_revenue": total["wind_capacity_revenue"],
@@ -28,14 +33,15 @@ def economics(site: Site, days: Table) -> dict[str, Any]:
         "battery_investment_cost": _investment_cost(site) * annuities,
         "cable_investment_cost": cable_cost * finance.annuity(finance.cable_years) * years,
         "fixed_om_cost": _fixed_om_per_year(site) * years,
-        "fade_cost": total["fade_cost"],
+        "fade_cost": 0.0 if lifetime else total["fade_cost"],
+        "renewal_cost": total["renewal_cost"] if lifetime else 0.0,
         "vom_cost": total["vom_cost"],
     }
     earned = total["battery_revenue"] + total["battery_capacity_revenue"]
     rows = {**revenues, "total_revenue": sum(revenues.values()), **costs, "total_cost": sum(costs.values())}
     rows |= {"net_revenue": rows["total_revenue"] - rows["total_cost"], "total_battery_revenue": earned}
     kwh = 1000 * sum(spec.energy_mwh for spec in site.batteries.values())
-    kept = earned - costs["fixed_om_cost"] - costs["fade_cost"] - costs["vom_cost"]
+    kept = earned - sum(costs[key] for key in ("fixed_om_cost", "fade_cost", "renewal_cost", "vom_cost"))
     return {
         "years": years,
         "total": rows,

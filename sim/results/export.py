@@ -1,6 +1,7 @@
 """Tables as CSV."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Times are ISO 8601 with their offset. Text that a spreadsheet would run gets a leading apostrophe."""
     check_not_a_result(path)
+    if path.suffix.lower() in (".xlsx", ".xls", ".parquet"):
+        raise InputError(f"{path} would hold CSV; give it a name that ends in .csv")
     table = table.rename(columns=_as_text)
     for name, column in table.items():
         if isinstance(column.dtype, pd.DatetimeTZDtype):
@@ -28,6 +31,19 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 def check_not_a_result(path: Path) -> None:
     if path.is_file() and is_hdf5(path):
         raise InputError(f"{path} is a result file, and would be lost; choose another name")
+    if path.is_file() and path.suffix.lower() in (".toml", ".py"):
+        raise InputError(f"{path} is a scenario or a program, and would be lost; choose another name")
+
+
+def check_not_an_input(path: Path, settings: dict[str, Any]) -> None:
+    """`settings` is a resolved scenario, or any table in it."""
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            check_not_an_input(path, value)
+        elif key == "path" and value and Path(value).resolve() == path.resolve():
+            raise InputError(
+                f"{path} is one of the scenario's inputs, and would be lost; choose another name"
+            )
 
 
 def _as_text(value: object) -> object:

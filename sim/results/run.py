@@ -9,7 +9,7 @@ import pandas as pd
 
 from markets.errors import InputError
 from sim.files import locked
-from sim.results.export import write_csv
+from sim.results.export import check_not_an_input, write_csv
 from sim.results.hdf5 import Record, is_hdf5, read_record, write_record
 from sim.results.presenting import Reportable
 
@@ -68,6 +68,7 @@ class Run(Reportable):
         """Write "intervals", "days", "windows" or "events"."""
         if table not in self._record.tables:
             raise InputError(f"there is no table {table!r}; choose {', '.join(self._record.tables)}")
+        check_not_an_input(Path(path), self.settings)
         write_csv(self._frame(table).reset_index(), Path(path))
 
     def _page(self) -> "Page":

@@ -108,6 +108,8 @@ def _unknown(key: str, parts: list[str], model: type[BaseModel], prefix: str) ->
     for part in parts[:-1]:
         table = _table_of(table, part) or table
     name, own = parts[-1].lower(), [each for each in table.model_fields if each != "data"]
+    if "efficiency" in own and "round" in name:
+        return f"unknown key {key}. The key efficiency is one way: give it the round trip's square root."
     own += ["name"] * (prefix == "policy" and len(parts) == 1)
     near = get_close_matches(name, own, 1) or [each for each in own if each.startswith(name)]
     hints = [key.removesuffix(parts[-1]) + each for each in near[:1]]

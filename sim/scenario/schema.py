@@ -23,6 +23,11 @@ from sim.scenario.tables import Batteries, Cable, Day, Line, Market, Outage, Win
 EXAMPLE = Path(__file__).with_name("example.toml")
 
 
+def check_is_scenario(given: object) -> None:
+    if not isinstance(given, Scenario):
+        raise InputError(f"give a Scenario, not a {type(given).__name__}; Scenario.from_toml reads a file")
+
+
 class Scenario(Spec):
     """Every setting of a run. Tables may be given as dicts, and series as paths or pandas objects."""
 

@@ -20,7 +20,7 @@ def _written_like(example: str) -> BeforeValidator:
     """Pydantic would take a bare number for seconds since 1970, or since midnight."""
 
     def refuse_numbers(value: Any) -> Any:
-        if _is_number(value):
+        if _is_number(value) or (isinstance(value, str) and "/" in value):
             raise ValueError(f"{value} is not written like {example}")
         return value
 

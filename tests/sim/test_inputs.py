@@ -73,9 +73,9 @@ def test_a_bid_takes_the_last_forecast_issued_by_the_close(tmp_path):
 
 
 def test_where_no_forecast_came_in_time_persistence_stands_in_and_the_result_says_so():
-    late = forecast_file("2013-01-07 06:00", 3.0)
+    late = pd.concat([forecast_file("2013-01-07 04:00", 2.0)[:1], forecast_file("2013-01-07 06:00", 3.0)])
     run = simulate(plain(ONE_SPREAD * 2, {"start": "2013-01-08", "policy.forecast": late}))
-    assert run.intervals.price_forecast.tolist() == ONE_SPREAD
+    assert run.intervals.price_forecast.tolist() == [2, *ONE_SPREAD[1:]]
     assert any("persistence stood in" in notice for notice in run.summary["notices"])
 
 

@@ -15,7 +15,7 @@ from policies.problem import Status
 from policies.solver import save_window
 from sim.inputs import read_inputs
 from sim.results.hdf5 import package_versions
-from sim.scenario.schema import Scenario
+from sim.scenario.schema import Scenario, check_is_scenario
 from sim.simulation import Progress, log, prepare
 from sim.studies.bench.methods import FORMULATIONS, Method, choose_methods
 from sim.studies.bench.result import AS_GIVEN, AT_LIMIT, HANDED_OVER, Benchmark
@@ -48,6 +48,7 @@ def bench(
     Each solve has 5 s, unless the scenario sets `solver.time_limit_seconds`.
     """
     scenario = scenario or Scenario.example()
+    check_is_scenario(scenario)
     _check_count("windows", windows, 1)
     _check_count("scaling_windows", scaling_windows, 0)
     if not scenario.batteries:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from policies.base import Policy
+from policies.stochastic import StochasticProgramme
 from sim.engine.site import Site
 from sim.inputs import inputs_key, read_inputs
 from sim.results.run import Run
@@ -62,32 +63,36 @@ class Runner:
 
     def split(self, scenario: Scenario) -> list[float]:
         """From perfect foresight to the policy, taking away one advantage at a time."""
-        policy = scenario.policy
-        best, own = net_of(self.perfect(policy.bid)), net_of(self.run(scenario))
+        policy, bid = scenario.policy, is_day_ahead(scenario)
+        best, own = net_of(self.perfect(bid)), net_of(self.run(scenario))
         if policy.has_hindsight:
             return [0.0, best - own, 0.0, 0.0]
-        foreseeing, matched = (
-            net_of(self.run(with_policy(scenario, keys), True)) for keys in (_FORESEEING, _MATCHED)
-        )
-        return (-np.diff([best, self._at_best_wear_price(policy), foreseeing, matched, own]) + 0.0).tolist()
+        steps = [self._foreseeing(scenario), with_policy(scenario, _MATCHED)]
+        nets = [self._at_best_wear_price(policy, bid), *(net_of(self.run(each, True)) for each in steps)]
+        return (-np.diff([best, *nets, own]) + 0.0).tolist()
+
+    def _foreseeing(self, scenario: Scenario) -> Scenario:
+        """The policy on true prices, in the one market that it is measured in."""
+        policy = scenario.policy
+        if isinstance(policy, StochasticProgramme):
+            # It would not look at future real-time prices. With them known, it is a rolling horizon.
+            return scenario.updated({"policy": _rolling_keys(policy, False) | {"wear": policy.wear}})
+        return with_policy(scenario, _FORESEEING | {"bid": is_day_ahead(scenario)})
 
     def look_ahead(self, hours: int) -> list[tuple[str, int, float, float]]:
         policy, rows = self._scenario.policy, []
         for keys in ({**_FORESEEING}, {})[: 1 + (policy.forecast.name != "actual")]:
             keys |= {"name": "rolling", "horizon_hours": hours, "bid": policy.bid}
-            run = self.run(with_policy(self._scenario, keys))
-            rows.append(
-                (run.summary["forecast"], hours, net_of(run), share_of(run, self.perfect(policy.bid)))
-            )
+            run = self.run(variant := with_policy(self._scenario, keys))
+            perfect = self.perfect(is_day_ahead(variant))
+            rows.append((run.summary["forecast"], hours, net_of(run), share_of(run, perfect)))
         return rows
 
-    def _at_best_wear_price(self, policy: Policy) -> float:
+    def _at_best_wear_price(self, policy: Policy, bid: bool) -> float:
         """A rolling horizon on true prices, at the constant wear price that hindsight shows to be best."""
         from scipy.optimize import minimize_scalar
 
-        keys = {
-            key: getattr(policy, key) for key in ("horizon_hours", "end_value", "bid", "value_availability")
-        }
+        keys = _rolling_keys(policy, bid)
         ageing = {spec.ageing for spec in self._scenario.batteries.values()}
 
         def net(share: float, solver: str) -> float:
@@ -101,6 +106,17 @@ class Runner:
             )
             share = max((float(search.x), 0.0, 1.0), key=lambda x: net(x, "dp"))
         return net(share, self._scenario.solver.name)
+
+
+def is_day_ahead(scenario: Scenario) -> bool:
+    """False where the batteries trade at real-time prices, and so are measured against foresight of those."""
+    policy = scenario.policy
+    return policy.bid and not (policy.replan_minutes and scenario.market.real_time is not None)
+
+
+def _rolling_keys(policy: Policy, bid: bool) -> dict[str, Any]:
+    kept = ("horizon_hours", "end_value", "value_availability")
+    return {key: getattr(policy, key) for key in kept} | {"bid": bid}
 
 
 def with_policy(scenario: Scenario, policy: Policy | Mapping[str, Any]) -> Scenario:

@@ -7,10 +7,11 @@ import pandas as pd
 
 from markets.errors import InputError
 from policies.base import LONGEST_HORIZON_HOURS, Policy
-from sim.scenario.schema import Scenario
+from sim.notices import dropped_keys
+from sim.scenario.schema import Scenario, check_is_scenario
 from sim.simulation import Progress, log
 from sim.studies.compare.result import PARTS, Comparison, difference_table, policy_table
-from sim.studies.compare.runner import Runner, with_policy
+from sim.studies.compare.runner import Runner, is_day_ahead, with_policy
 
 HORIZONS_HOURS = (24, 30, 36, 48, 72, 168)
 USUAL_POLICIES: dict[str, dict[str, Any]] = {
@@ -34,6 +35,9 @@ def compare(
     Left out, they are the scenario's own and five usual ones. The solver "auto" means the dynamic programme
     here, since a comparison takes dozens of runs.
     """
+    check_is_scenario(scenario)
+    if policies is not None and not isinstance(policies, Mapping):
+        raise InputError('give policies as a dict of labels, such as {"mine": RollingHorizon()}')
     if scenario.solver.name == "auto":
         scenario = scenario.updated({"solver.name": "dp"})
     if bad := [hours for hours in horizons_hours if not 24 <= hours <= LONGEST_HORIZON_HOURS]:
@@ -43,9 +47,8 @@ def compare(
     chosen = {
         label: with_policy(scenario, policy) for label, policy in (policies or _usual(scenario)).items()
     }
-    references = {
-        "perfect" if each.policy.bid else "perfect, real time": each.policy.bid for each in chosen.values()
-    }
+    day_ahead = {label: is_day_ahead(each) for label, each in chosen.items()}
+    references = {"perfect" if bid else "perfect, real time": bid for bid in day_ahead.values()}
     for label in references.keys() & chosen.keys():
         if not chosen.pop(label).policy.has_hindsight:
             raise InputError(f"the label {label!r} is kept for perfect foresight")
@@ -62,13 +65,17 @@ def compare(
     for label, each in chosen.items():
         runs[label], gaps[label] = runner.run(each), advance(runner.split(each))
     curve = [row for hours in horizons_hours for row in advance(runner.look_ahead(hours))]
-    notices = list(dict.fromkeys(notice for run in runs.values() for notice in run.summary["notices"]))
+    notices = [notice for run in runs.values() for notice in run.summary["notices"]]
+    notices += [
+        notice for each in (policies or {}).values() for notice in dropped_keys(scenario.policy, each)
+    ]
+    notices = list(dict.fromkeys(notices))
     for notice in notices:
         log.warning(notice)
     return Comparison(
         policy_table(
             runs,
-            {label: runner.perfect(run.settings["policy"]["bid"]) for label, run in runs.items()},
+            {label: runner.perfect(bid) for label, bid in (day_ahead | references).items()},
             scenario.seed,
         ),
         pd.DataFrame.from_dict(gaps, "index", columns=list(PARTS)).rename_axis("policy"),

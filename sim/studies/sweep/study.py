@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from markets.errors import InputError
-from sim.scenario.schema import Scenario
+from sim.scenario.schema import Scenario, check_is_scenario
 from sim.simulation import Progress, log
 from sim.studies.sweep.cluster import check_address, run_on_cluster
 from sim.studies.sweep.grid import Grid, Seeds, Vary
@@ -37,6 +37,7 @@ def sweep(
     Dask `scheduler` at an address. With `out` each is kept as it ends, and `resume` does only the rest.
     The solver "auto" means the dynamic programme here. A failed case raises nothing: its row says why.
     """
+    check_is_scenario(scenario)
     grid = Grid.checked({} if vary is None else vary, seeds)
     path = None if out is None else Path(out)
     return run_grid(scenario.updated, grid, workers, scheduler, path, resume, progress)

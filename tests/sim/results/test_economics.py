@@ -120,3 +120,11 @@ def test_the_papers_dollar_costs_are_not_silently_taken_for_another_currency():
     own_costs = {f"battery.onshore.{key}": value for key, value in ROUND_COSTS.items()}
     assert warned({"market.currency": "JPY"})
     assert not warned({"market.currency": "USD"}) and not warned({"market.currency": "JPY"} | own_costs)
+
+
+def test_a_lifetimes_account_and_its_cash_flows_tell_one_story():
+    changes = {"lifetime.years": 4, "finance": {"discount_rate": 0, "battery_years": 1}}
+    summary = year_of(SHORT_LIVED, changes).summary
+    rows = summary["economics"]["total"]
+    assert (rows["battery_investment_cost"], rows["fade_cost"]) == pytest.approx((120_000, 0))
+    assert rows["renewal_cost"] > 0 and rows["net_revenue"] == pytest.approx(summary["investment"]["npv"])

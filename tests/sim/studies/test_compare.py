@@ -82,3 +82,13 @@ def test_the_bootstrap_widens_for_spells_and_declines_too_few_days():
     assert np.ptp(total_interval(spells, 0)) > 2 * np.ptp(total_interval(shuffled, 0))
     assert total_interval(np.full(100, 2.0), 0) == (200, 200)
     assert np.isnan(total_interval(spells[:20], 0)).all()
+
+
+@pytest.mark.parametrize(
+    "policy", [{"forecast": "persistence", "replan_minutes": 60}, {"name": "stochastic"}]
+)
+def test_real_time_trading_is_set_against_foresight_of_real_time_prices(scenario, policy):
+    found = compare(scenario, {"trader": policy}, horizons_hours=[])
+    assert list(found.runs) == ["perfect, real time", "trader"]
+    assert found.gaps.loc["trader"].abs().idxmax() == "forecast_error"
+    assert found.gaps.loc["trader"].sum() == pytest.approx(found.table.gap["trader"])
