@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow.compute as pc
 
 from markets.errors import InputError
 from markets.readers import limits
@@ -70,7 +71,9 @@ def load(source: Source, first_node_by_default: bool = False) -> Loaded:
             if wanted is None and (first_node_by_default or len(nodes) > 1):
                 wanted = next(iter(nodes.values())).split(" [")[0]
             if wanted is not None:
-                table = table.keep(_first_match(table, columns, wanted))
+                matches = _first_match(table, columns, wanted)
+                _note_other_names(table, columns, matches)
+                table = table.keep(matches)
             kept |= _labels(table, columns)
         tables.append(table)
         row_count += len(table)
@@ -122,6 +125,19 @@ def _first_match(table: Table, columns: list[int], wanted: str) -> np.ndarray:
     if len(columns) > 1 and (label := re.fullmatch(r".* \[(.*)\]", wanted)):
         return _matches(table, columns[1], label[1])
     return np.logical_or.reduce([_matches(table, column, wanted) for column in columns])
+
+
+def _note_other_names(table: Table, columns: list[int], matches: np.ndarray) -> None:
+    """Rows of a renamed or mistyped node still have its number, and would be a gap with no cause."""
+    if len(columns) < 2 or not matches.any():
+        return
+    numbers = table.text(columns[1])
+    number = numbers[int(matches.argmax())].as_py()
+    if number and (others := pc.equal(numbers, number).to_numpy() & ~matches).any():
+        table.notices.append(
+            f"{table.place(others.argmax())}: {others.sum()} row(s) of node {number} have another name and "
+            f"are left out; set node = {quote(number)} to read them too"
+        )
 
 
 def _apply_where(table: Table, publisher: Publisher, source: Source) -> Table:

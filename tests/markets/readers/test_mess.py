@@ -166,6 +166,14 @@ def test_a_series_that_falls_short_names_the_rows_that_were_left_out(read, cells
         series.cover(series.end_s - 4 * series.step_s, series.end_s)
 
 
+def test_rows_of_the_node_under_another_name_are_pointed_out(read):
+    text = table("time,name,ptid,price", ["OLD,7,1", "NEW,7,2", "NEW,7,3"])
+    by_name, by_number = read(text, node="NEW"), read(text, node=7)
+    assert (by_name.values.tolist(), by_number.values.tolist()) == ([2, 3], [1, 2, 3])
+    assert "row 2: 1 row(s) of node 7 have another name" in " ".join(by_name.notices)
+    assert "another name" not in " ".join(by_number.notices)
+
+
 def test_a_stray_byte_does_not_garble_the_unit(read):
     text = table("time,Preis (€/kWh),Prüfung", ["0.25,ok", "0.5,@"])
     series = read(text.encode().replace(b"@", b"\xe9"))
