@@ -1,5 +1,7 @@
 """The errors that windbank raises on purpose."""
 
+from collections.abc import Iterable
+
 
 class WindbankError(Exception):
     """A failure with a message written for the user."""
@@ -11,3 +13,8 @@ class InputError(WindbankError, ValueError):
 
 class RunError(WindbankError):
     """Valid input that could not be carried through. The command line exits with 1."""
+
+
+def with_notices(message: str, notices: Iterable[str]) -> str:
+    """A run that stops shows no notices, yet they often hold the cause: an empty row, an assumed zone."""
+    return "\nNote: ".join([message, *notices])

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from markets.errors import InputError
+from markets.errors import InputError, with_notices
 from markets.sources import Fill
 
 HOUR_S = 3600
@@ -165,8 +165,7 @@ class TimeSeries:
             )
 
     def _refusal(self, message: str) -> InputError:
-        """A run that stops shows no notices, yet they often hold the cause: an empty row, an assumed zone."""
-        return InputError("\nNote: ".join([message, *self.notices]))
+        return InputError(with_notices(message, self.notices))
 
     def _time(self, index: int) -> str:
         return format_time(self.start_s + int(index) * self.step_s)

@@ -43,6 +43,8 @@ def read_capacity_column(
         remove_price_marks(table, column, prices, 1.0, is_market_file=False)
     if np.isnan(prices).all():
         raise InputError(f"{table.name}, column {quote(table.names[column])} holds no values. Check column.")
+    if len(empty := np.flatnonzero(np.isnan(prices))):
+        table.note(f"{len(empty)} row(s) have no price, the first at {table.place(empty[0])}")
     if (prices < 0).any():
         raise table.error((prices < 0).argmax(), column, "is a negative capacity price. List it in missing.")
 

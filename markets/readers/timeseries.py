@@ -51,6 +51,8 @@ def find_times(loaded: Loaded, source: Source, exclude: int | None = None) -> tu
     if loaded.publisher.unstamped_year:
         loaded = replace(loaded, table=name_by_height(loaded.table))
         return loaded, count_through_year(loaded.table, source)
+    if source.year is not None:
+        raise InputError(f"{loaded.table.name} has dates of its own, which year does not move. Remove year.")
     return loaded, read_times(loaded.table, loaded.publisher, source, exclude)
 
 

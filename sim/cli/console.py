@@ -75,3 +75,12 @@ def working(label: str) -> Iterator[Callable[[int, int], None] | None]:
                 yield lambda done, total: bar.update(task, completed=done, total=total)
     finally:
         log.removeHandler(handler)
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say("Stopped. Add --resume to the same command to continue.")
+        sys.exit(130)

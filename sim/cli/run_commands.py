@@ -56,11 +56,8 @@ def run(
         out = out or _default_out(resume)
         if report and report.resolve() == out.resolve():
             raise InputError(f"--report and --out are both {out}")
-        try:
+        with console.resumable():
             result = run_site(site, Watcher(progress=progress), out, resume)
-        except KeyboardInterrupt:
-            console.say("Stopped. Add --resume to the same command to continue.")
-            raise typer.Exit(130) from None
     if as_json:
         console.show_json(result.summary | {"out": str(out)})
     else:

@@ -76,13 +76,9 @@ def sweep(
     else:
         changes, varied = options.changes_from(settings, solver), _parse_vary(vary or [])
         build = _builder(scenario, changes, varied, csv, cases_csv, report)
-        with console.working("Cases") as progress:
-            try:
-                grid = Grid.checked(varied, _parse_seeds(seeds))
-                result = run_grid(build, grid, workers, scheduler, out, resume, progress)
-            except KeyboardInterrupt:
-                console.say("Stopped. Add --resume to the same command to continue.")
-                raise typer.Exit(130) from None
+        grid = Grid.checked(varied, _parse_seeds(seeds))
+        with console.working("Cases") as progress, console.resumable():
+            result = run_grid(build, grid, workers, scheduler, out, resume, progress)
     if as_json:
         console.show_json(result.summary | {"out": str(out)})
     else:

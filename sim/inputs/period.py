@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from markets import synthetic
-from markets.errors import InputError
+from markets.errors import InputError, with_notices
 from markets.series import TimeSeries, format_time
 from markets.sources import find_zone
 from sim.scenario.schema import Scenario
@@ -37,7 +37,8 @@ def choose_period(scenario: Scenario, real: list[TimeSeries], timezone: str) -> 
         asked = "".join(
             f", with {key} = {day}" for key in ("start", "end") if (day := getattr(scenario, key))
         )
-        raise InputError(f"the series do not overlap for a whole day in {timezone}{asked}: {spans}")
+        message = f"the series do not overlap for a whole day in {timezone}{asked}: {spans}"
+        raise InputError(with_notices(message, (notice for each in real for notice in each.notices)))
     return start, end
 
 

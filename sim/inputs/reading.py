@@ -11,7 +11,7 @@ import pandas as pd
 from battery.arrays import Floats
 from markets import readers, synthetic
 from markets.calendar import Calendar, local_time_s
-from markets.errors import InputError
+from markets.errors import InputError, with_notices
 from markets.forecasts.issued import Issues
 from markets.series import TimeSeries
 from markets.sources import Quantity, Source
@@ -154,10 +154,11 @@ def _capacity_prices(scenario: Scenario, calendar: Calendar, first_day: int) -> 
     prices[:first_day] = 0.0
     if np.isnan(prices).any():
         missing = calendar.date(int(np.isnan(prices).argmax()))
-        raise InputError(
+        message = (
             f"{read.attrs['name']} has no capacity price for {missing}; its prices run from {read.index[0]} "
             f"to {read.index[-1]}. Change start and end, or give market.capacity as a number."
         )
+        raise InputError(with_notices(message, read.attrs["notices"]))
     return prices, read.attrs
 
 

@@ -91,3 +91,18 @@ def test_too_long_a_run_is_refused_before_any_data_is_made(monkeypatch):
     monkeypatch.setattr("markets.synthetic.synthetic_series", lambda *_: pytest.fail("data was made"))
     with pytest.raises(InputError, match="over the limit of 12,000,000"):
         simulate(Scenario.example({"start": "1900-01-01", "end": "2199-12-31", "step_minutes": 5}))
+
+
+def test_a_refusal_names_the_empty_row_behind_it(tmp_path):
+    prices, capacity = tmp_path / "prices.csv", tmp_path / "capacity.csv"
+    series([np.nan, *ONE_SPREAD[1:]]).rename("price").to_csv(prices, index_label="time")
+    with pytest.raises(InputError, match=r"(?s)do not overlap.*row 2"):
+        simulate(plain(changes={"market.day_ahead": prices}))
+    capacity.write_text("month,price\n2012-11,3\n2012-12,3\n2013-01,\n2013-02,4\n")
+    with pytest.raises(InputError, match=r"(?s)no capacity price for 2013-01-07.*row 4"):
+        simulate(plain(changes={"market.capacity": capacity}))
+
+
+def test_year_is_refused_for_a_file_that_has_dates():
+    with pytest.raises(InputError, match="dates of its own"):
+        simulate(plain(changes={"market.day_ahead.year": 2022}))
