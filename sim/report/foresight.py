@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 _MEANINGS = (
     "Advantages are taken away in this order, and another order would share the gap out differently. Short "
     "horizon: a rolling window on true prices, at the best constant price for wear. Wear pricing: the "
-    "policy's own rule, still on true prices. Forecast error: its own forecast, with no warning of random "
-    "outages. Model mismatch: its own idea of the battery's losses. A negative part helped."
+    "policy's own rule, still on true prices. Forecast error: its own forecast. Model mismatch: its own "
+    "idea of the battery's losses, and no warning of random outages. A negative part helped."
 )
 
 
