@@ -75,8 +75,9 @@ def size_cable(site: Site) -> Site:
     cost_per_mw *= site.calendar.years_from(inputs.first_day)
     values: dict[float, float] = {}
 
-    @cache
     def value(cable_mw: float) -> float:
+        if cable_mw in values:
+            return values[cable_mw]
         period = period_of(replace(site, cable_mw=float(cable_mw)))
         total = period.problem.revenue().sum() - cost_per_mw * cable_mw
         if period.batteries:

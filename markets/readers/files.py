@@ -22,13 +22,8 @@ _MAX_NESTING = 3
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
-def read_text(path: str | Path) -> str:
-    """The text of a small file in any usual encoding, with no byte-order mark and "\\n" line ends."""
-    return read_text_and_guess(Path(path))[0]
-
-
 def read_text_and_guess(path: Path) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be guessed."""
+    """A small file's text, with no byte-order mark and "\\n" line ends, and any guessed code page."""
     return decode(_read_bytes(path, limits.MAX_TEXT_BYTES), str(path))
 
 

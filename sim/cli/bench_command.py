@@ -64,9 +64,9 @@ def bench(
             formulations=_words(formulations),
             windows=windows,
             scaling_windows=scaling_windows,
-            horizons_hours=_whole_numbers("--horizons", horizons),
-            soc_bins=_whole_numbers("--soc-bins", soc_bins),
-            steps_minutes=_whole_numbers("--steps", steps),
+            horizons_hours=options.whole_numbers("--horizons", horizons),
+            soc_bins=options.whole_numbers("--soc-bins", soc_bins),
+            steps_minutes=options.whole_numbers("--steps", steps),
             mps=mps,
             progress=progress,
         )
@@ -84,13 +84,6 @@ def bench(
 
 def _words(text: str) -> list[str]:
     return [word.strip().lower() for word in text.split(",")]
-
-
-def _whole_numbers(flag: str, text: str) -> list[int]:
-    words = [] if text == "none" else _words(text)
-    if not all(word.isdecimal() for word in words):
-        raise InputError(f'{flag} {text!r}: give whole numbers with commas between them, or "none"')
-    return [int(word) for word in words]
 
 
 def _describe(result: "Benchmark") -> str:

@@ -36,15 +36,11 @@ def compare(
     from sim.studies.compare import compare as run_comparison
 
     options.check_outputs(csv, report)
-    hours = [] if horizons == "none" else [each.strip() for each in horizons.split(",")]
-    if not all(each.isdecimal() for each in hours):
-        raise InputError(f'--horizons {horizons!r}: give whole hours, such as 24,48,72, or "none"')
+    hours = options.whole_numbers("--horizons", horizons, "whole hours, such as 24,48,72")
     with console.working("Policies") as progress:
         loaded = options.load_scenario(scenario, options.changes_from(settings, solver), csv, report)
         policies = {text: _policy_keys(text) for text in policy or []}
-        result = run_comparison(
-            loaded, policies, horizons_hours=[int(each) for each in hours], progress=progress
-        )
+        result = run_comparison(loaded, policies, horizons_hours=hours, progress=progress)
     if as_json:
         console.show_json(result.summary)
     else:

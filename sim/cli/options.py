@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from markets.errors import InputError
+
 if TYPE_CHECKING:
     from sim.scenario.schema import Scenario
 
@@ -43,9 +45,15 @@ def changes_from(settings: list[str] | None, solver: SolverName | None = None) -
     return parse_settings(settings or []) | ({"solver.name": solver.value} if solver else {})
 
 
+def whole_numbers(flag: str, text: str, advice: str = "whole numbers with commas between them") -> list[int]:
+    words = [] if text == "none" else [word.strip() for word in text.split(",")]
+    if not all(word.isdecimal() for word in words):
+        raise InputError(f'{flag} {text!r}: give {advice}, or "none"')
+    return [int(word) for word in words]
+
+
 def load_scenario(file: Path | None, changes: dict[str, Any], *outputs: Path | None) -> "Scenario":
     """It refuses `outputs` that would replace the scenario's own files."""
-    from markets.errors import InputError
     from sim.results.export import check_not_an_input
     from sim.results.hdf5 import is_hdf5
     from sim.scenario.schema import EXAMPLE, Scenario

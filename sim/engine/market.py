@@ -15,6 +15,28 @@ from sim.engine.plant import Plant
 from sim.engine.site import Site
 
 
+def decision_time(site: Site, day: int) -> int:
+    """The interval at whose start the policy makes its bid for this day."""
+    policy = site.scenario.policy
+    if policy.prices_known:
+        return prices_out(site, day)
+    return site.calendar.day_starts[day] if policy.forecast.name == "actual" else bids_close(site, day)
+
+
+def bids_close(site: Site, day: int) -> int:
+    """The last interval at whose start a bid for this day is in time."""
+    return site.calendar.interval_at(day - 1, site.scenario.market.bids_close)
+
+
+def prices_out(site: Site, day: int) -> int:
+    """The first interval at whose start this day's prices are known."""
+    calendar, clock = site.calendar, site.scenario.market.prices_published
+    moment_s = local_time_s(calendar.date(day - 1), calendar.timezone, clock)
+    interval = -((calendar.start_s - moment_s) // calendar.step_s)
+    # A clock change can swap two times in the small hours.
+    return max(interval, bids_close(site, day) + 1) if clock < time(4) else interval
+
+
 class Market:
     def __init__(self, clock: Clock, site: Site, ledger: Ledger, plant: Plant) -> None:
         self._clock, self._site, self._ledger, self._plant = clock, site, ledger, plant
@@ -25,18 +47,6 @@ class Market:
         self._published.day_ahead.publish(inputs.day_ahead, calendar.day_starts[ledger.day])
         clock.process(self._publish())
         clock.process(self._settle())
-
-    def bids_close(self, day: int) -> int:
-        """The last interval at whose start a bid for this day is in time."""
-        return self._site.calendar.interval_at(day - 1, self._site.scenario.market.bids_close)
-
-    def prices_out(self, day: int) -> int:
-        """The first interval at whose start this day's prices are known."""
-        calendar, clock = self._site.calendar, self._site.scenario.market.prices_published
-        moment_s = local_time_s(calendar.date(day - 1), calendar.timezone, clock)
-        interval = -((calendar.start_s - moment_s) // calendar.step_s)
-        # A clock change can swap two times in the small hours.
-        return max(interval, self.bids_close(day) + 1) if clock < time(4) else interval
 
     def known_at(self, now: int) -> Published:
         """Wind is known once it has blown, and a real-time price once its interval has begun."""
@@ -49,7 +59,7 @@ class Market:
     def _publish(self) -> Process:
         calendar = self._site.calendar
         for day in range(self._ledger.day, calendar.days):
-            if self._clock.is_ahead(moment := self.prices_out(day), PUBLISH):
+            if self._clock.is_ahead(moment := prices_out(self._site, day), PUBLISH):
                 yield self._clock.at(moment, PUBLISH)
             self._published.day_ahead.publish(self._site.inputs.day_ahead, calendar.day_starts[day + 1])
 

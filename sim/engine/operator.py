@@ -17,7 +17,7 @@ from policies.window import Plan, Window
 from sim.engine.beliefs import Beliefs
 from sim.engine.clock import BID, REPLAN, Clock, Process
 from sim.engine.ledger import SOLVERS, Ledger
-from sim.engine.market import Market
+from sim.engine.market import Market, decision_time
 from sim.engine.outlook import Outlook
 from sim.engine.plant import Plant
 from sim.engine.site import Site
@@ -50,11 +50,7 @@ class Operator:
     def _bid_daily(self) -> Process:
         calendar = self._site.calendar
         for day in range(self._ledger.day, calendar.days):
-            if self._policy.prices_known:
-                now = self._market.prices_out(day)
-            else:
-                is_oracle = self._policy.forecast.name == "actual"
-                now = calendar.day_starts[day] if is_oracle else self._market.bids_close(day)
+            now = decision_time(self._site, day)
             if self._clock.is_ahead(now, BID):
                 yield self._clock.at(now, BID)
                 self._bid(now, day)

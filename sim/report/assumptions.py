@@ -7,6 +7,7 @@ from typing import Any
 from sim.report.page import Section, Table
 from sim.report.wording import Money, counted, listed, number, percent
 from sim.results.run import Run
+from sim.scenario.editing import dotted
 
 PRICE_TAKER = "The plant is a price taker: its own trades do not move prices."
 _LONGEST_VALUE = 400
@@ -40,16 +41,16 @@ def notices_tables(notices: Sequence[str]) -> list[Table]:
 
 
 def settings_table(settings: dict[str, Any]) -> Table:
-    return Table("Every setting", ("Key", "Value"), list(_flattened(settings)), text_columns=2, folded=True)
+    return Table(
+        "Every setting", ("Key", "Value"), list(_setting_rows(settings)), text_columns=2, folded=True
+    )
 
 
-def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[Row]:
-    for key, value in table.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
-        elif value not in (None, []):
+def _setting_rows(settings: dict[str, Any]) -> Iterator[Row]:
+    for key, value in dotted(settings).items():
+        if value not in (None, []):
             text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
-            yield prefix + key, text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"
+            yield key, text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"
 
 
 def _source(given: Any) -> str:

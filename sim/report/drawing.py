@@ -42,6 +42,7 @@ _TEMPLATE = {
     }
 }
 _PANEL_GAP_PX = 22
+DAY_MS = 86_400_000
 
 
 def literal(text: object) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 
 from sim.report.drawing import (
     BLUE,
+    DAY_MS,
     GREY,
     ORANGE,
     Trace,
@@ -18,8 +19,6 @@ from sim.report.drawing import (
 from sim.report.page import Chart, Section
 from sim.report.wording import counted, number, percent
 from sim.results.run import Run
-
-_DAY_MS = 86_400_000
 
 
 def fade_section(run: Run) -> Section | None:
@@ -46,7 +45,7 @@ def fade_section(run: Run) -> Section | None:
 
 def _traces(run: Run, site: str) -> list[Trace]:
     starts_ms = clock_ms(run.days.index.tz_localize(None).normalize())
-    x = as_dates(np.append(starts_ms, starts_ms[-1] + _DAY_MS))
+    x = as_dates(np.append(starts_ms, starts_ms[-1] + DAY_MS))
     missing = 1 - run.days[f"{site}_capacity_end_mwh"] / run.settings["battery"][site]["energy_mwh"]
 
     def from_new(name: str, shares: np.ndarray, colour: str, dash: str, width: float) -> Trace:

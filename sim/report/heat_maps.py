@@ -7,14 +7,25 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from sim.report import plant
-from sim.report.drawing import BLUE, ORANGE, as_dates, axis, clock_ms, compact, date_range, figure, literal
+from sim.report.drawing import (
+    BLUE,
+    DAY_MS,
+    ORANGE,
+    as_dates,
+    axis,
+    clock_ms,
+    compact,
+    date_range,
+    figure,
+    literal,
+)
 from sim.report.page import Chart, Section
 from sim.report.timeline import MOST_INTERVALS
 from sim.report.wording import Money, number
 from sim.results.run import Run
 
 MOST_COLUMNS = 1100
-_DAY_MS, _MINUTE_MS = 86_400_000, 60_000
+_MINUTE_MS = 60_000
 _WHEN = "Around %{x|%-d %b %Y}, %{y|%H:%M}"
 _DIVERGING = [[0, "#8a4b00"], [0.25, ORANGE], [0.5, "#f5f6f7"], [0.75, BLUE], [1, "#00304f"]]
 
@@ -29,11 +40,11 @@ class _Grid:
         self.column_days = (
             1 if summary["days"] <= MOST_COLUMNS else 7 * math.ceil(summary["days"] / 7 / MOST_COLUMNS)
         )
-        dates, since_midnight_ms = np.divmod(times_ms, _DAY_MS)
+        dates, since_midnight_ms = np.divmod(times_ms, DAY_MS)
         columns = (dates - dates[0]) // self.column_days
         self._shape = 1440 // self.row_minutes, int(columns.max()) + 1
         self._cells = since_midnight_ms // (self.row_minutes * _MINUTE_MS) * self._shape[1] + columns
-        self._first_ms = int(dates[0]) * _DAY_MS
+        self._first_ms = int(dates[0]) * DAY_MS
 
     def means(self, values: np.ndarray) -> np.ndarray:
         sums, counts = (np.bincount(self._cells, each, math.prod(self._shape)) for each in (values, None))
@@ -41,7 +52,7 @@ class _Grid:
 
     def draw(self, means: np.ndarray, title: str, unit: str, **colours: Any) -> Figure:
         rows, columns = self._shape
-        width_ms = self.column_days * _DAY_MS
+        width_ms = self.column_days * DAY_MS
         bar = {
             "orientation": "h",
             "thickness": 9,
@@ -54,7 +65,7 @@ class _Grid:
         trace = {
             "type": "heatmap",
             "z": means,
-            "x": as_dates(self._first_ms - _DAY_MS // 2 + width_ms * np.arange(columns + 1)),
+            "x": as_dates(self._first_ms - DAY_MS // 2 + width_ms * np.arange(columns + 1)),
             # Times of day are drawn as the first day of 1970, so that they read as a clock does.
             "y": as_dates(self.row_minutes * _MINUTE_MS * np.arange(rows + 1)),
             "colorbar": bar
@@ -66,8 +77,8 @@ class _Grid:
             "hovertemplate": f"{_WHEN}<br>%{{z:,.2f}} {literal(unit)}<extra></extra>",
             **colours,
         }
-        daily_ticks = {"dtick": _DAY_MS, "tickformat": "%-d %b"} if columns < 8 else {}
-        hours = {"tickformat": "%H:%M", "dtick": _DAY_MS // 4, "range": date_range(_DAY_MS, 0)}
+        daily_ticks = {"dtick": DAY_MS, "tickformat": "%-d %b"} if columns < 8 else {}
+        hours = {"tickformat": "%H:%M", "dtick": DAY_MS // 4, "range": date_range(DAY_MS, 0)}
         return figure(
             [trace],
             320,

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sim.report import plant
-from sim.report.drawing import BLUE, GREY, INK, ORANGE, axis, bars, figure, literal, rows_height_px
+from sim.report.drawing import BLUE, DAY_MS, GREY, INK, ORANGE, axis, bars, figure, literal, rows_height_px
 from sim.report.page import Chart, Section, Table
 from sim.report.wording import Money, common_form, number
 from sim.results.run import Run
@@ -119,7 +119,7 @@ def _by_period(run: Run) -> Chart:
         ]
     else:
         traces = [column("Energy revenue", sums["revenue"].tolist(), BLUE)]
-    ticks = {"dtick": 86_400_000, "tickformat": "%-d %b"} if count < 8 else {}
+    ticks = {"dtick": DAY_MS, "tickformat": "%-d %b"} if count < 8 else {}
     drawn = figure(
         traces,
         rows_height_px(max(len(steps_to_net(run)), 4)) + 40,

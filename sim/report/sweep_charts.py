@@ -8,6 +8,7 @@ from plotly.graph_objects import Figure
 from sim.report.drawing import BLUE, INK, SERIES, axis, band, bars, figure, marked_line
 from sim.report.page import Chart
 from sim.report.wording import counted
+from sim.studies.sweep.result import PERCENTILES
 
 if TYPE_CHECKING:
     from sim.studies.sweep import Sweep
@@ -65,7 +66,7 @@ def draws_chart(sweep: "Sweep", row: int, measure: str, title: str, unit: str) -
     values = sorted(sweep.cases[measure].iloc[row * sweep.draws : (row + 1) * sweep.draws])
     # The same places as the percentiles are interpolated between, so that those lie on the curve.
     percents = [100 * rank / (len(values) - 1) for rank in range(len(values))]
-    marks = {p: sweep.table[f"{measure}_p{p}"].iloc[row] for p in (10, 50, 90)}
+    marks = {p: sweep.table[f"{measure}_p{p}"].iloc[row] for p in PERCENTILES}
     percentiles = {
         "type": "scatter",
         "mode": "markers+text",

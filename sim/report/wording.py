@@ -27,8 +27,8 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return number(share, f",.{decimals}%")
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun if count == 1 else noun + 's'}"
 
 
 def listed(words: Iterable[str]) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from markets.errors import InputError
 from sim.files import replacing
 from sim.results.hdf5 import is_hdf5
+from sim.scenario.editing import dotted
 
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -36,14 +37,10 @@ def check_not_a_result(path: Path) -> None:
 
 
 def check_not_an_input(path: Path, settings: dict[str, Any]) -> None:
-    """`settings` is a resolved scenario, or any table in it."""
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            check_not_an_input(path, value)
-        elif key == "path" and value and Path(value).resolve() == path.resolve():
-            raise InputError(
-                f"{path} is one of the scenario's inputs, and would be lost; choose another name"
-            )
+    """`settings` is a resolved scenario."""
+    inputs = (value for key, value in dotted(settings).items() if key.rpartition(".")[2] == "path" and value)
+    if path.resolve() in (Path(each).resolve() for each in inputs):
+        raise InputError(f"{path} is one of the scenario's inputs, and would be lost; choose another name")
 
 
 def _as_text(value: object) -> object:

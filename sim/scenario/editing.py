@@ -135,6 +135,14 @@ def changed(tables: Tables, changes: Mapping[str, Any]) -> Tables:
     return tables
 
 
+def dotted(tables: Tables, prefix: str = "") -> dict[str, Any]:
+    """Every value of nested tables, under its dotted key."""
+    flat: dict[str, Any] = {}
+    for key, value in tables.items():
+        flat |= dotted(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
 def as_given(value: Any) -> Any:
     """Only the keys that were set, so that defaults which follow other keys go on doing so."""
     if isinstance(value, tuple) and any(isinstance(each, BaseModel) for each in value):

@@ -6,8 +6,6 @@ Pickles pass only between a sweep and its own workers. None is ever stored.
 import pickle
 import sys
 from dataclasses import replace
-from functools import cache
-from importlib.metadata import version
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -15,6 +13,7 @@ import cloudpickle
 from markets.errors import InputError, WindbankError
 from policies.names import BUILT_IN
 from sim.inputs import Inputs, inputs_key, over_lifetime, read_inputs
+from sim.results.hdf5 import package_versions
 from sim.scenario.schema import Scenario
 from sim.simulation import Watcher, prepare, run_site
 from sim.studies.sweep.result import CONTEXT, DONE, FAILED, FIGURES
@@ -35,9 +34,8 @@ class Case(NamedTuple):
     version: str
 
 
-@cache
 def own_version() -> str:
-    return version("windbank")
+    return package_versions()["windbank"]
 
 
 def packed(scenario: Scenario) -> bytes:

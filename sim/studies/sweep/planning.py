@@ -16,6 +16,7 @@ from markets.sources import Source
 from policies.names import BUILT_IN
 from sim.inputs import Inputs, inputs_key, read_inputs
 from sim.results.checkpoints import fingerprint
+from sim.scenario.editing import dotted
 from sim.scenario.schema import Scenario
 from sim.studies.sweep.case import Case, own_version, packed
 from sim.studies.sweep.grid import Grid
@@ -49,7 +50,7 @@ def plan_sweep(build: Build, grid: Grid) -> SweepPlan:
             if not plan.cases:
                 own = range(scenario.seed, scenario.seed + grid.draws)
                 plan.seeds = grid.seeds if isinstance(grid.seeds, list) else list(own)
-                plan.identity = _flattened(scenario.resolved())
+                plan.identity = dotted(scenario.resolved())
             inputs, data_digest = shelf.inputs_for(scenario, plan.seeds)
             parcel = packed(scenario)
         except InputError as error:
@@ -124,13 +125,6 @@ def _sources_in(table: BaseModel) -> Iterator[Source]:
             yield value
         elif isinstance(value, BaseModel):
             yield from _sources_in(value)
-
-
-def _flattened(tables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in tables.items():
-        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-    return flat
 
 
 def _code_of(policy: type) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from markets.errors import InputError
-from markets.readers import read_text
+from markets.readers.files import read_text_and_guess
 from tests.markets.readers.synthetic import NEW_YORK, table
 
 STAMPS = [
@@ -182,4 +182,6 @@ def test_a_stray_byte_does_not_garble_the_unit(read):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_text_saved_on_windows(save, encoding):
-    assert read_text(save('name = "Süd"\r\nx = 1\r\n'.encode(encoding))) == 'name = "Süd"\nx = 1\n'
+    assert (
+        read_text_and_guess(save('name = "Süd"\r\nx = 1\r\n'.encode(encoding)))[0] == 'name = "Süd"\nx = 1\n'
+    )
