@@ -9,6 +9,7 @@ from markets.capacity import CapacityRules
 from markets.errors import InputError
 from markets.forecasts.spec import ORACLES
 from policies.base import Policy
+from sim.engine.market import decision_time
 from sim.engine.site import Site
 from sim.scenario.schema import Scenario
 from sim.scenario.tables import Batteries, Cable
@@ -84,14 +85,12 @@ def _late_forecasts(site: Site) -> Iterator[str]:
     calendar, inputs, policy = site.calendar, site.inputs, site.scenario.policy
     key = "prices_published" if policy.prices_known else "bids_close"
     clock = getattr(site.scenario.market, key)
+    at_midnight = policy.forecast.name == "actual" and not policy.prices_known
+    bid_on = {"price": policy.forecast.file and not policy.prices_known, "wind": policy.wind_forecaster.file}
     for name, issues in inputs.forecasts.items():
-        if name == "price" and policy.prices_known:
+        if not bid_on[name]:
             continue
-        at_midnight = policy.forecast.name == "actual" and not policy.prices_known
-        decided = [
-            calendar.day_starts[day] if at_midnight else calendar.interval_at(day - 1, clock)
-            for day in range(calendar.days)
-        ]
+        decided = [decision_time(site, day) for day in range(calendar.days)]
         moments = np.arange(calendar.intervals), np.array(decided)[calendar.day_of]
         time_s, decided_s = (calendar.start_s + calendar.step_s * each[inputs.first :] for each in moments)
         late = issues.earliest_issue_s(time_s) > decided_s

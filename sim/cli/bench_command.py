@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from markets.errors import InputError
 from sim.cli import console, options
 from sim.cli.console import columns, number
 
@@ -54,9 +53,7 @@ def bench(
     from sim.results.export import write_csv
     from sim.studies.bench import bench as run_benchmark
 
-    options.check_outputs(csv, report)
-    if csv and report and csv.resolve() == report.resolve():
-        raise InputError(f"--csv and --report are both {csv}")
+    options.check_table_and_report(csv, report)
     with console.working("Windows") as progress:
         result = run_benchmark(
             options.load_scenario(scenario, options.changes_from(settings), csv, report),

@@ -35,7 +35,7 @@ def compare(
     from sim.results.export import write_csv
     from sim.studies.compare import compare as run_comparison
 
-    options.check_outputs(csv, report)
+    options.check_table_and_report(csv, report)
     hours = options.whole_numbers("--horizons", horizons, "whole hours, such as 24,48,72")
     with console.working("Policies") as progress:
         loaded = options.load_scenario(scenario, options.changes_from(settings, solver), csv, report)

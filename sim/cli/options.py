@@ -74,3 +74,9 @@ def check_outputs(*paths: Path | None) -> None:
     for path in filter(None, paths):
         check_target(path)
         check_not_a_result(path)
+
+
+def check_table_and_report(csv: Path | None, report: Path | None) -> None:
+    check_outputs(csv, report)
+    if csv and report and csv.resolve() == report.resolve():
+        raise InputError(f"--csv and --report are both {csv}")

@@ -134,7 +134,7 @@ def _policies_table(comparison: "Comparison", money: Money) -> Table:
         f"{counted(BLOCK_DAYS, 'day')}."
     )
     if len({run.settings["policy"]["bid"] for run in comparison.runs.values()}) > 1:
-        caption += " A policy that trades only in real time is set against perfect foresight in real time."
+        caption += " A policy that trades at real-time prices is set against perfect foresight of those."
     return Table("Policy by policy", header, rows, caption)
 
 

@@ -6,7 +6,10 @@ import pytest
 from markets.errors import InputError
 from policies import RollingHorizon
 from sim import Scenario, bench, compare, simulate, sweep
-from tests.sim.builders import plain, rough, rough_series
+from sim.notices import notices_about
+from sim.results.repeating import stored_scenario
+from sim.simulation import prepare
+from tests.sim.builders import farm, plain, rough, rough_series
 
 
 def notices(scenario, policy=None):
@@ -55,6 +58,34 @@ def test_late_forecasts_are_counted_and_a_wholly_late_file_is_refused():
     assert "24 of 72 intervals have no price forecast" in notices(issued_at(19, 18, 19))
     with pytest.raises(InputError, match=r"72 of 72 .* market.bids_close \(05:00"):
         simulate(issued_at(15, 15, 15))
+
+
+def test_a_wind_forecast_is_in_time_whenever_the_bid_really_uses_it():
+    scenario = issued_at(13, 13, 13)
+    wind = {
+        "data": scenario.policy.forecast.file.data.rename(columns={"price": "mw"}).assign(mw=5.0),
+        "unit": "MW",
+    }
+    changes = {
+        "wind": farm(scenario.market.day_ahead.data / 10),
+        "market.prices_published": "10:30",
+        "policy": {"forecast": "persistence", "wind_forecast": wind, "prices_known": True},
+    }
+    run = simulate(scenario.updated(changes))
+    assert set(run.intervals.wind_forecast_mw) == {5}
+    assert "intervals have no" not in " ".join(run.summary["notices"])
+
+
+def test_a_stored_forecast_that_a_repeat_leaves_unused_gets_no_notice(tmp_path):
+    simulate(issued_at(19, 18, 19), out=tmp_path / "run.h5")
+    repeat = prepare(*stored_scenario(tmp_path / "run.h5", {"policy.forecast": "persistence"}))
+    assert "intervals have no" not in " ".join(notices_about(repeat))
+
+
+def test_a_benchmark_can_scale_over_days_that_a_forecast_file_does_not_reach():
+    scales = {"horizons_hours": [24], "soc_bins": [], "steps_minutes": []}
+    result = bench(issued_at(19, 15, 15), solvers=["dp"], windows=1, scaling_windows=3, **scales)
+    assert result.scaling["windows"].tolist() == [3]
 
 
 def test_a_round_trip_is_not_taken_for_the_one_way_efficiency():

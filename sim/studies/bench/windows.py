@@ -10,6 +10,8 @@ import pandas as pd
 from markets.errors import InputError, WindbankError
 from policies.names import name_of
 from policies.problem import Problem
+from sim.engine.ledger import Ledger
+from sim.engine.loop import run_days
 from sim.engine.site import Site
 from sim.simulation import Watcher, run_site
 
@@ -66,11 +68,9 @@ def first_window_from(site: Site, day: int) -> Recorded | None:
         found.append(_stamped(site, start, problem))
         raise _FirstWindowSeen
 
+    later = replace(site, inputs=replace(site.inputs, first_day=day))
     with suppress(_FirstWindowSeen):
-        run_site(
-            replace(site, inputs=replace(site.inputs, first_day=day)),
-            Watcher(notice=lambda _: None, window=stop),
-        )
+        run_days(later, Ledger(site.calendar, day, lambda _: None), lambda: None, stop)
     return found[0] if found else None
 
 

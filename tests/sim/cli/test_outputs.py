@@ -26,3 +26,9 @@ def test_a_file_of_the_wrong_kind_is_named_as_that(windbank, site):
     windbank("run", site)
     assert "is a result file" in windbank("compare", "run.h5").err
     assert "would hold CSV" in windbank("export", "run.h5", "--csv", "table.xlsx").err
+
+
+@pytest.mark.parametrize("command", ["compare", "bench"])
+def test_a_report_cannot_replace_the_table_just_written(windbank, site, command):
+    outcome = windbank(command, site, "--csv", "both", "--report", "both")
+    assert outcome.code == 2 and "--csv and --report are both" in outcome.err
